@@ -9,7 +9,7 @@ demo: $(VENV)/.base
 	$(BIN)/faultcli run cases/ward-hale.yaml --fault slg --bus 4
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

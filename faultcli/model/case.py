@@ -25,6 +25,7 @@ class Case:
     base_mva: float
     frequency_hz: float
     prefault: str
+    reactive_limits: bool
     bus_ids: list[str]
     bus_kv: np.ndarray  # nan in a case that is wholly per unit
     bus_v: np.ndarray

@@ -16,8 +16,9 @@ PAIRS = ((HV, MV), (HV, LV), (MV, LV))
 
 
 class Sources(NamedTuple):
-    """Generators, then motors, then grids. They are the first elements, so a row is its own element number."""
+    """Generators, motors and grids: each is a voltage behind an impedance."""
 
+    element: np.ndarray
     bus: np.ndarray
     is_motor: np.ndarray
     is_induction: np.ndarray

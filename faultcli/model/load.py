@@ -80,6 +80,7 @@ def _on_common_base(file: CaseFile) -> Case:
         base_mva=base_mva,
         frequency_hz=frequency_hz,
         prefault=settings.objects("prefault")[0] or ("given" if buses.has("v").any() else "flat"),
+        reactive_limits=bool(settings.flag("reactive_limits", True)[0]),
         bus_ids=buses.ids,
         bus_kv=kv,
         bus_v=voltages(buses),

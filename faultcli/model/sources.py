@@ -17,7 +17,8 @@ def read_sources(sections: dict[str, Section], base_mva: float, bus_kv: np.ndarr
         _machines(sections["motors"], base_mva, bus_kv),
         _grids(sections["grids"], base_mva, bus_kv),
     ]
-    return Sources(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    sources = Sources(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    return sources._replace(element=np.arange(len(sources.bus)))
 
 
 def source_column(sections: dict[str, Section], key: str) -> np.ndarray:
@@ -148,6 +149,7 @@ def _sources(
     idle = section.own("z0", "r0", "x0", "x0_x1") & ~np.isnan(z0) & (zero_path == OPEN)
     section.warn(idle, "z0", "z0 has no effect, as its connection is ungrounded.")
     return Sources(
+        element=np.arange(len(section)),
         bus=section.buses["bus"],
         is_motor=everywhere & is_motor,
         is_induction=~everywhere,

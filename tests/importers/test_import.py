@@ -86,7 +86,7 @@ def test_input_is_never_overwritten(tmp_path, name, output, more):
         ([SAMPLES / "station.seq"], "one .raw file"),
         ([FEEDER, "--from", "pandapower"], "feeder.m:1: this is not valid JSON"),
         ([SAMPLES / "missing.m"], "cannot be read"),
-        ([SAMPLES.parent / "conftest.py"], "--from"),
+        ([SAMPLES.parents[1] / "conftest.py"], "--from"),
     ],
 )
 def test_refusals(arguments, words):

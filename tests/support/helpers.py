@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from faultcli.cli import cli
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 CASES = ROOT / "cases"
 
 

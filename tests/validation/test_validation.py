@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from helpers import CASES, invoke, phasor, pick, rows
 
-FOLDER = Path(__file__).parent / "validation"
+FOLDER = Path(__file__).parent
 CHECKS = [json.loads(line) for file in sorted(FOLDER.glob("*.jsonl")) for line in file.read_text().splitlines()]
 
 

@@ -1,10 +1,10 @@
-"""Importing the small files of import_samples, as they are or with some text replaced."""
+"""Importing the small files of importers/samples, as they are or with some text replaced."""
 
 from pathlib import Path
 
 from helpers import invoke, rows
 
-SAMPLES = Path(__file__).parent / "import_samples"
+SAMPLES = Path(__file__).parents[1] / "importers" / "samples"
 
 
 def changed(folder, name, *replacements):
