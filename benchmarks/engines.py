@@ -42,16 +42,18 @@ def faultcli(case, output):
     from faultcli import load_case
     from faultcli.render.delimited import csv_text
     from faultcli.render.result import Table
-    from faultcli.studies.run import Request, Run
+    from faultcli.reports.run.tables import RunTables
+    from faultcli.studies.request import Request
+    from faultcli.studies.run import Run
 
     yield "start"
     loaded = load_case(case)
     yield "read"
     run = Run(loaded, Request(faults=["slg"]))
     for sequence in range(3):
-        run.study().network.sequence(sequence)
+        run.solver().network.sequence(sequence)
     yield "build"
-    blocks = list(run.table("summary").blocks())
+    blocks = list(RunTables(run).table("summary").blocks())
     yield "solve"
     with output.open("w") as file:
         file.writelines(csv_text(Table("summary", lambda: blocks)))

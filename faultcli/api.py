@@ -8,9 +8,11 @@ from faultcli.errors import FaultcliError
 from faultcli.model.case import Case
 from faultcli.model.load import load_case
 from faultcli.network.network import PERIODS, PREFAULTS
-from faultcli.studies.phasor_views import Style
-from faultcli.studies.run import METHODS, TABLES, Request, Run
-from faultcli.studies.run_result import run_result
+from faultcli.reports.run.phasor_views import Style
+from faultcli.reports.run.result import run_result
+from faultcli.reports.run.tables import TABLES, RunTables
+from faultcli.studies.request import METHODS, Request
+from faultcli.studies.run import Run
 
 __all__ = ["Case", "Results", "load_case", "solve_fault", "sweep"]
 
@@ -85,7 +87,9 @@ def _request(fault: Names | None, bus: Names | None, line: Names | None, at: Any
     for key, choices in (("period", PERIODS), ("prefault", PREFAULTS), ("method", METHODS)):
         if options.get(key) not in (None, *choices):
             raise FaultcliError(f"{key} is {options.get(key)!r}. Use {', '.join(choices)}.")
-    faults, buses, lines = _words(fault), _words(bus), _words(line)
+    faults = _words(fault)
+    buses = _words(bus)
+    lines = _words(line)
     if any(given is not None and not words for given, words in ((fault, faults), (bus, buses), (line, lines))):
         raise FaultcliError("a list of faults, buses or lines is empty. Name at least one.")
     at, zf, zp = (None if value is None else str(value) for value in (at, options.get("zf"), options.get("zp")))
@@ -107,7 +111,7 @@ def _request(fault: Names | None, bus: Names | None, line: Names | None, at: Any
 
 
 def _results(run: Run, *names: str) -> Results:
-    result = run_result(run, names, Style(), for_reading=False)
+    result = run_result(RunTables(run), names, Style(), for_reading=False)
     rows = {table.name: list(table.rows()) for table in result.tables}
     summary, voltages, currents = (rows.get(name, []) for name in TABLES)
     return Results(summary, voltages, currents, list(result.notes()))

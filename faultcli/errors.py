@@ -62,3 +62,8 @@ def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     folded = {choice.lower().translate(look_alikes): choice for choice in choices}
     near = difflib.get_close_matches(word[:100].lower().translate(look_alikes), folded, n=1, cutoff=0.6)
     return f"Did you mean {quoted(folded[near[0]])}?" if near else otherwise
+
+
+def notes_naming(names: Sequence[str], text: str) -> list[str]:
+    """`text` has a {} for the names. With no names there is no note."""
+    return [text.format(listing(names))] if len(names) else []

@@ -83,10 +83,13 @@ def _split(tokens: list[str]) -> Iterator[Reading]:
     if not tokens:
         yield ()
     for length in range(1, min(len(tokens), 2) + 1):
-        phrase, rest, clock = " ".join(tokens[:length]), tokens[length:], None
+        phrase = " ".join(tokens[:length])
+        rest = tokens[length:]
+        clock = None
         if phrase not in _WINDING or phrase in ("grounded", "earthed", "ungrounded"):
             continue
         if rest and rest[0].isascii() and rest[0].isdigit():
-            clock, rest = int(rest[0]), rest[1:]
+            clock = int(rest[0])
+            rest = rest[1:]
         for tail in _split(rest[1:] if rest[:1] == ["/"] else rest):
             yield ((_WINDING[phrase], clock), *tail)

@@ -312,3 +312,6 @@ NOUNS = {
 }
 # The sections whose ids share one name space, in the order in which elements are numbered.
 ELEMENT_SECTIONS = tuple(name for name in SECTIONS if name not in ("buses", "breakers", "scenarios"))
+
+
+EVERY_KEY = frozenset(key for fields in (SETTINGS, *SECTIONS.values()) for key in fields)

@@ -1,6 +1,7 @@
 """Ids: made up where left out, checked for clashes, and looked up."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -18,12 +19,12 @@ def whole(name: str) -> str:
     return match[1] if match else name
 
 
-def find(index: dict[str, int], name: str) -> int:
+def find(index: Mapping[str, int], name: str) -> int:
     """The row of a name, or -1. The name as typed comes first, since `4.0` may be a name of its own."""
     return index.get(name, index.get(whole(name), -1))
 
 
-def unknown(noun: str, name: str, index: dict[str, int], advice: str = "Check its spelling.") -> str:
+def unknown(noun: str, name: str, index: Mapping[str, int], advice: str = "Check its spelling.") -> str:
     # Comparing with 100,000 names takes seconds; a slip of the hand seldom changes the start and the length.
     near = index if len(index) < 2000 else [n for n in index if n[:2] == name[:2] and abs(len(n) - len(name)) < 2]
     return f"there is no {noun} {quoted(name)}. {did_you_mean(name, list(near)[:2000], advice)}"
@@ -58,7 +59,7 @@ def name_rows(sections: list[Section]) -> dict[str, int]:
 
 def _make_up_ids(section: Section, taken: set[str | None], repeats: dict[str, int]) -> None:
     columns = [typed_names(section, key) for key, field in section.fields.items() if field.kind == "bus"]
-    lines = section.objects("lines")
+    lines = section.objects("lines") if section.name == "couplings" else [None] * len(section)
     for row in np.flatnonzero(~section.has("id")).tolist():
         name = stem = NOUNS[section.name][1] + "-".join(lines[row] or filter(None, (c[row] for c in columns)))
         while name in taken:

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from faultcli.case import names
 from faultcli.case.fields import ELEMENT_SECTIONS, FORMAT_VERSION, SECTIONS, SETTINGS
 from faultcli.case.rows import Log, Rows, unknown_key, yaml_rows
@@ -26,7 +28,8 @@ class CaseFile(NamedTuple):
 
 
 def read_case(path: Path) -> CaseFile:
-    log, contents = Log(), {path: read_bytes(path)}
+    log = Log()
+    contents = {path: read_bytes(path)}
     top = parse_yaml(decode(contents[path], path), str(path))
     if not isinstance(top, Mapping):
         advice = "See `faultcli example plant`; for another tool's file, use `faultcli import`."
@@ -41,6 +44,7 @@ def read_case(path: Path) -> CaseFile:
         sections["buses"] = _implied_buses(sections, defaults.get("buses"), str(path), log)
     bus_index = names.name_rows([sections["buses"]])
     element_index = names.name_rows([sections[name] for name in ELEMENT_SECTIONS])
+    _number_elements(sections)
     names.name_rows([sections["breakers"]])
     sections["scenarios"].ids = [name or "" for name in names.typed_names(sections["scenarios"], "id")]
     for section in sections.values():
@@ -52,9 +56,19 @@ def read_case(path: Path) -> CaseFile:
     return CaseFile(path, settings, sections, bus_index, element_index, contents, log)
 
 
+def _number_elements(sections: dict[str, Section]) -> None:
+    first = 0
+    for name in ELEMENT_SECTIONS:
+        sections[name].elements = first + np.arange(len(sections[name]))
+        first += len(sections[name])
+
+
 def _split_top_level(top: Mapping, file: str, log: Log) -> tuple[Section, dict[str, tuple[Any, int]]]:
-    scalars, parts, unknown = Mapping(), {}, []
-    scalars.line, scalars.key_lines = top.line, top.key_lines
+    scalars = Mapping()
+    parts = {}
+    unknown = []
+    scalars.line = top.line
+    scalars.key_lines = top.key_lines
     twice = list(top.repeated)
     for typed, value in top.items():
         key = key_name(typed)
@@ -92,7 +106,8 @@ def _defaults(part: tuple[Any, int], file: str, log: Log) -> dict[str, Section]:
     for typed, line in tree.repeated:
         log.problems.append(Problem(f"{typed} is given twice. Join the two.", file, line, "defaults"))
     for typed, row in tree.items():
-        name, line = key_name(typed), tree.line_of(typed)
+        name = key_name(typed)
+        line = tree.line_of(typed)
         if name not in SECTIONS:
             log.problems.append(Problem(unknown_key(typed, None, SECTIONS), file, line, "defaults"))
         elif name in defaults:
@@ -112,7 +127,8 @@ def _rows(name: str, value: Any, line: int, path: Path, contents: dict[Path, byt
         return Rows(name, str(path), log)
     from faultcli.case.tables import table_rows
 
-    file, sheet = value.strip().replace("\\", "/"), ""
+    file = value.strip().replace("\\", "/")
+    sheet = ""
     if ".xlsx#" in file.lower():
         file, _, sheet = file.rpartition("#")
     try:
@@ -138,7 +154,8 @@ def _implied_buses(sections: dict[str, Section], defaults: Section | None, file:
         if name
     }
     rows = Rows("buses", file, log)
-    rows.cells["id"], rows.lines = sorted(used, key=names.natural_order), [1] * len(used)
+    rows.cells["id"] = sorted(used, key=names.natural_order)
+    rows.lines = [1] * len(used)
     alike: dict[str, str] = {}
     for name in rows.cells["id"]:
         if (twin := alike.setdefault(name.casefold().lstrip("0"), name)) != name:

@@ -31,7 +31,9 @@ class Rows:
     """Cells by key. An empty string is a cell that was left out."""
 
     def __init__(self, section: str, file: str, log: Log) -> None:
-        self.section, self.file, self.log = section, file, log
+        self.section = section
+        self.file = file
+        self.log = log
         self.cells: dict[str, list[Any]] = {}
         self.lines: list[int] = []
         self.mappings: list[Mapping] = []  # from YAML: for the line of each key

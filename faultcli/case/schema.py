@@ -18,7 +18,7 @@ def reference_page() -> Iterator[str]:
         for key, field in fields.items():
             unit = "pu" if field.kind in MEASURES else "" if field.unit in ("number", "ratio", "km") else field.unit
             choices = ": " + ", ".join(f"`{choice}`" for choice in field.choices) if field.choices else ""
-            yield f"| `{key}` | {field.about}{choices}{' (required)' * field.required} | {unit} |\n"
+            yield f"| `{key}` | {field.about}{choices}{(' (required)' if field.required else '')} | {unit} |\n"
 
 
 def json_schema() -> dict[str, Any]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from faultcli.case import values
 from faultcli.case.connections import parse_vector_group, parse_winding
-from faultcli.case.fields import BOUNDS, NOUNS, Field
+from faultcli.case.fields import BOUNDS, EVERY_KEY, NOUNS, Field
 from faultcli.case.rows import Rows
 from faultcli.case.yaml_tree import parse_yaml
-from faultcli.errors import BadValue, CaseError, did_you_mean, listing, quoted
+from faultcli.errors import BadValue, CaseError, Problem, did_you_mean, listing, quoted
 
 _NOT_PLAIN = re.compile(r"[^0-9eE+.\-]")
 _DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,30})?(?:e-[0-9]{1,2})?"
@@ -30,11 +30,17 @@ class Measure(NamedTuple):
 
 
 class Section:
-    """Columns by key. A key that no row has reads as a column of missing values."""
+    """Columns by key. A key that no row has reads as a column of missing values.
+
+    One that the section cannot have is a slip in our own code, and raises KeyError.
+    """
 
     def __init__(self, rows: Rows, fields: dict[str, Field], defaults: "Section | None" = None) -> None:
-        self.name, self.rows, self.fields = rows.section, rows, fields
+        self.name = rows.section
+        self.rows = rows
+        self.fields = fields
         self.ids: list[str] = []
+        self.elements = np.zeros(0, int)  # each row's number among all the elements; the reader fills these in
         self.buses: dict[str, np.ndarray] = {}  # bus keys as indices, -1 where absent; the reader fills these in
         self._columns: dict[str, Any] = {}
         self._own: dict[str, np.ndarray] = {}
@@ -58,9 +64,20 @@ class Section:
     def _any(self, masks: dict[str, np.ndarray], keys: tuple[str, ...]) -> np.ndarray:
         found = np.zeros(len(self), bool)
         for key in keys:
+            self._require_field(key)
             if key in masks:
                 found |= masks[key]
         return found
+
+    def _require_field(self, key: str) -> None:
+        if key not in self.fields:
+            raise KeyError(f"{self.name} has no key {key!r}")
+
+    def known(self, *keys: str) -> list[str]:
+        """Those of the keys that this section can have, for code that serves several sections."""
+        if misspelt := [key for key in keys if key not in EVERY_KEY]:
+            raise KeyError(f"no section has the key {misspelt[0]!r}")
+        return [key for key in keys if key in self.fields]
 
     def number(self, key: str, default: float | np.ndarray = np.nan) -> np.ndarray:
         return np.where(self.has(key), self._columns.get(key, np.nan), default)
@@ -69,22 +86,29 @@ class Section:
         return self.number(key, float(default)) == 1
 
     def measure(self, key: str) -> Measure:
+        self._require_field(key)
         if key in self._columns:
             return self._columns[key]
         return Measure(np.full(len(self), np.nan, complex), np.zeros(len(self), np.int8), np.zeros(len(self), np.int8))
 
     def objects(self, key: str) -> list[Any]:
         """Names, text, choices, vector groups, lists and trees; None where the row has none."""
+        self._require_field(key)
         return self._columns.get(key) or [None] * len(self)
 
     def equals(self, key: str, choice: str) -> np.ndarray:
+        field = self.fields[key]
+        if field.choices and choice not in field.choices:
+            raise KeyError(f"{key} of {self.name} has no choice {choice!r}")
         if key not in self._columns:
             return np.zeros(len(self), bool)
         return np.array([value == choice for value in self._columns[key]], bool)
 
     def typed_with(self, key: str, pattern: str, where: np.ndarray) -> np.ndarray:
         """Of the marked rows, those whose own cell, with the unit of its column, holds the pattern."""
-        found, cells, unit = where & self.own(key), self.rows.cells.get(key, []), self.rows.units.get(key, "")
+        found = where & self.own(key)
+        cells = self.rows.cells.get(key, [])
+        unit = self.rows.units.get(key, "")
         for row in np.flatnonzero(found).tolist():
             found[row] = re.search(pattern, cells[row] + unit, re.I) is not None
         return found
@@ -102,6 +126,10 @@ class Section:
             if row not in self.rows.bad:
                 self.rows.refuse(row, key, message if isinstance(message, str) else lambda: message(row))  # noqa: B023
 
+    def problems(self, where: np.ndarray, key: str, message: str) -> list[Problem]:
+        """One for each marked row that is otherwise sound. They are not logged, so the case still opens."""
+        return [self.rows.problem(row, key, message) for row in np.flatnonzero(where & self.sound).tolist()]
+
     def warn(self, where: np.ndarray, key: str, message: str | Callable[[int], str]) -> None:
         """Log one warning, worded for the first marked row, that names the other rows too."""
         marked = np.flatnonzero(where).tolist()
@@ -112,7 +140,9 @@ class Section:
             self.rows.log.warnings.append(self.rows.problem(marked[0], key, text))
 
     def _parse(self, key: str) -> None:
-        field, cells, unit = self.fields[key], self.rows.cells[key], self.rows.units.get(key, "")
+        field = self.fields[key]
+        cells = self.rows.cells[key]
+        unit = self.rows.units.get(key, "")
         try:
             joined = "".join(cells)
         except TypeError:  # some cells are lists or mappings
@@ -155,7 +185,8 @@ class Section:
         """The same for the voltages of a solved load flow."""
         parts = [cell.partition("@") for cell in cells]
         size, angle = np.array([[float(size or "nan"), float(angle or 0)] for size, _, angle in parts]).T
-        self._own[key], codes = ~np.isnan(size), np.ones(len(cells), np.int8)
+        self._own[key] = ~np.isnan(size)
+        codes = np.ones(len(cells), np.int8)
         self._columns[key] = Measure(size * np.exp(1j * np.radians(angle)), codes * values.PU, codes * values.COMPLEX)
 
     def _parse_each(self, key: str, cells: list[Any], unit: str) -> list[Any]:
@@ -191,9 +222,9 @@ class Section:
         if defaults.rows.bad:
             self.rows.bad.update(range(len(self)))
         for key, default in defaults._columns.items():
-            takes = ~self.own(key, *self.fields[key].rivals) & defaults.has(key)[0]
+            takes = ~self.own(key, *self.known(*self.fields[key].rivals)) & defaults.has(key)[0]
             whole = re.sub(r"(^|_)r(?=[012n])", r"\1z", key)
-            if whole != key:  # a complex z has its resistance already, and so has a real zn
+            if whole != key and whole in self.fields:  # a complex z has its resistance already, and so has a real zn
                 takes &= ~self.own(whole) | ((self.measure(whole).form != values.COMPLEX) & (key[-1] != "n"))
             if isinstance(default, Measure):
                 pairs = zip(default, self.measure(key), strict=True)

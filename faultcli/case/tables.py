@@ -14,7 +14,8 @@ from faultcli.case.text import decode, file_error
 from faultcli.case.values import MEASURES, is_unit, key_name
 from faultcli.errors import Problem, listing, quoted
 
-_XLSX, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # their first bytes
+_XLSX = b"PK\x03\x04"  # their first bytes
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TITLE_ROWS = 50
 _HEADER = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", re.S)
 _DECIMAL_COMMA = re.compile(r"(?<![0-9.,])(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})|[0-9]{4,},[0-9]+)(?![0-9.,])")
@@ -140,7 +141,9 @@ def _take_column(rows: Rows, index: int, title: str, cells: list[str], header_ro
     else:
         if fields[key].kind not in _NUMERIC and "'" in "".join(cells):
             cells = list(map(unguarded, cells))
-        rows.cells[key], rows.headers[key], rows.units[key] = cells, column, unit
+        rows.cells[key] = cells
+        rows.headers[key] = column
+        rows.units[key] = unit
 
 
 def _check_title(rows: Rows, title: Grid, header: list[str]) -> None:

@@ -55,7 +55,8 @@ def _encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
-    even, odd = data[0:400:2], data[1:400:2]  # UTF-16 with no mark: every other byte of Latin text is zero
+    even = data[0:400:2]  # UTF-16 with no mark: every other byte of Latin text is zero
+    odd = data[1:400:2]
     if odd.count(0) > len(odd) / 2:
         return ["utf-16-le"]
     if even.count(0) > len(even) / 2:

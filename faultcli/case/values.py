@@ -15,7 +15,6 @@ PU, OHM, OHM_PER_KM, SIEMENS, SIEMENS_PER_KM, FARAD, FARAD_PER_KM, OPEN = range(
 REAL, IMAGINARY, COMPLEX = range(3)
 
 KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "ft": 3.048e-4, "kft": 0.3048, "cm": 1e-5, "mm": 1e-6, "in": 2.54e-5}
-KW_PER_HP = 0.745699872
 
 # Factors to the unit that the code keeps. The empty name is a bare number.
 UNITS: dict[str, dict[str, float]] = {

@@ -115,7 +115,9 @@ class _Builder:
         return self.sizes[id(value)]
 
     def mapping(self, start: Any, depth: int) -> Mapping:
-        result, next_event, scalar = Mapping(), self.next, yaml.ScalarEvent
+        result = Mapping()
+        next_event = self.next
+        scalar = yaml.ScalarEvent
         first_line = start.start_mark.line
         result.line = first_line + 1
         key_lines = {}

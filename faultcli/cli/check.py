@@ -4,7 +4,8 @@ import click
 
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
-from faultcli.studies.check import check_result
+from faultcli.reports.check import check_result
+from faultcli.studies.check import check
 
 
 @click.command("check", short_help="List every problem in a case.")
@@ -17,4 +18,5 @@ def command(case_path: Path, output: Output) -> None:
     Example:
       faultcli check case.yaml
     """
-    output.write(check_result(options.open_case(case_path, output.path)))
+    case = options.open_case(case_path, output.path)
+    output.write(check_result(case, check(case)))

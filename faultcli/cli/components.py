@@ -2,7 +2,8 @@ import click
 
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
-from faultcli.studies.components import components_result
+from faultcli.reports.components import components_result
+from faultcli.studies.components import components
 
 
 # A phasor such as -j0.5 looks like an option, so what is no known option is taken as a phasor.
@@ -28,4 +29,4 @@ def command(phasors: tuple[str, ...], inverse: bool, currents: tuple[str, ...] |
         raise FaultcliError(
             f"components takes three phasors, such as 1@0 1@-120 1@120, but got: {' '.join(phasors) or 'none'}"
         )
-    output.write(components_result(phasors, currents, inverse))
+    output.write(components_result(components(phasors, currents, inverse)))

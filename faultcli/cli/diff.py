@@ -5,8 +5,9 @@ import click
 
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
-from faultcli.studies.diff import diff_result
-from faultcli.studies.run import Request
+from faultcli.reports.diff import diff_result
+from faultcli.studies.diff import difference
+from faultcli.studies.request import Request
 from faultcli.studies.saved_summary import read_summary
 
 
@@ -36,4 +37,5 @@ def command(
       faultcli diff approved.csv case.yaml
     """
     before, after = (read_summary(path) or options.open_case(path, output.path) for path in (old, new))
-    output.write(diff_result(before, after, f"{old} to {new}", Request(**request), tolerance, common, every_row))
+    found = difference(before, after, Request(**request), tolerance, common)
+    output.write(diff_result(found, f"{old} to {new}", every_row))

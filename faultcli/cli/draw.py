@@ -6,8 +6,8 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import OUTPUT_PATH, tell_notes, write_text
 from faultcli.errors import FaultcliError
-from faultcli.studies.report.draw import diagram
-from faultcli.studies.run import Request
+from faultcli.reports.diagrams.draw import diagram
+from faultcli.studies.request import Request
 
 
 @click.command("draw", short_help="The one-line diagram, or a sequence network, as SVG.")

@@ -6,7 +6,8 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
-from faultcli.studies.duty.result import METHODS, TABLES, DutyRequest, duty_result
+from faultcli.reports.duty.result import TABLES, duty_result
+from faultcli.studies.duty.study import METHODS, DutyRequest, duty_study
 
 
 @click.command("duty", short_help="Will the breakers hold? Classical, IEC 60909 or ANSI.")
@@ -43,7 +44,7 @@ from faultcli.studies.duty.result import METHODS, TABLES, DutyRequest, duty_resu
 @options.voltage
 @options.out
 @output_options
-def command(case_path: Path, tables: tuple[str, ...], output: Output, **request: Any) -> None:
+def command(case_path: Path, tables: tuple[str, ...], explain: bool, output: Output, **request: Any) -> None:
     """Work out the duty at each bus and through each breaker. Exit status 1 if one is over its rating.
 
     \b
@@ -54,10 +55,15 @@ def command(case_path: Path, tables: tuple[str, ...], output: Output, **request:
       faultcli duty case.yaml --method iec60909 --minimum --format csv
     """
     names = output.tables(tables)
-    if output.format == "csv" and request["explain"]:
+    if output.format == "csv" and explain:
         if names not in ([], ["factors"]):
             raise FaultcliError("CSV holds one table, and with --explain that is the factors. Leave out --table.")
         names = ["factors"]
     if output.format == "csv" and not names:
         names = ["buses"]
-    output.write(duty_result(options.open_case(case_path, output.path), DutyRequest(**request), names))
+    if request["minimum"] and {"breakers", "needed"} & set(names):
+        raise FaultcliError("breakers are rated for the maximum currents. Leave out --minimum.")
+    if request["cycles"] and names == ["breakers"] and not explain:
+        raise FaultcliError("--cycles is for the bus table. Give each breaker its own `cycles` in the case.")
+    study = duty_study(options.open_case(case_path, output.path), DutyRequest(**request))
+    output.write(duty_result(study, names, explain))

@@ -8,7 +8,8 @@ from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.model.faults import element_indices
 from faultcli.network.load_flow import MOST_ITERATIONS, FlowOptions
-from faultcli.studies.flow import TABLES, flow_result
+from faultcli.reports.flow import TABLES, flow_result
+from faultcli.studies.flow import load_flow
 
 
 @click.command("flow", short_help="Solve the load flow.")
@@ -51,6 +52,7 @@ def command(case_path: Path, tables: tuple[str, ...], out: tuple[str, ...], outp
     """
     if given["acceleration"] is not None and given["solver"] == "newton":
         raise FaultcliError("--acceleration is for Gauss-Seidel. Add --solver gauss-seidel.")
-    names, case = output.tables(tables, "buses", "branches"), options.open_case(case_path, output.path)
+    names = output.tables(tables, "buses", "branches")
+    case = options.open_case(case_path, output.path)
     chosen = FlowOptions(**{key: value for key, value in given.items() if value is not None})
-    output.write(flow_result(case, element_indices(case, out), chosen, names))
+    output.write(flow_result(load_flow(case, element_indices(case, out), chosen), names))

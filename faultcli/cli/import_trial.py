@@ -3,18 +3,12 @@
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 from faultcli.errors import CaseError, FaultcliError, Problem
 from faultcli.importers.draft import Draft
 from faultcli.importers.writer import case_files
 from faultcli.model.case import Case
 from faultcli.model.load import load_case
-from faultcli.network import prefault
-from faultcli.network.load_flow import solve_flow
-from faultcli.network.topology import Topology
-
-_SAME_STATE_PU = 0.01
+from faultcli.studies.stated_state import SAME_STATE_PU, is_near_load_flow, is_solved
 
 
 def checked_files(draft: Draft, case_name: str, tables: bool) -> tuple[dict[str, str], list[Problem]]:
@@ -32,7 +26,7 @@ def checked_files(draft: Draft, case_name: str, tables: bool) -> tuple[dict[str,
     if draft.voltages_may_be_solved:
         _choose_prefault(draft, case)
         texts = case_files(draft, case_name, tables)
-    return texts, [_traced(draft, warning) for warning in case.file.log.warnings]
+    return texts, [_traced(draft, warning) for warning in case.warnings]
 
 
 def _traced(draft: Draft, problem: Problem) -> Problem:
@@ -43,27 +37,11 @@ def _traced(draft: Draft, problem: Problem) -> Problem:
 
 
 def _choose_prefault(draft: Draft, case: Case) -> None:
-    topology = Topology(case)
-    if _given_is_solved(topology):
+    if is_solved(case):
         draft.set("prefault", "given", "the file's voltages are a solved state of this case")
-    elif _flow_is_near_given(topology):
-        draft.set("prefault", "flow", f"the file's voltages are no solved state, but within {_SAME_STATE_PU} pu of one")
+    elif is_near_load_flow(case):
+        draft.set("prefault", "flow", f"the file's voltages are no solved state, but within {SAME_STATE_PU} pu of one")
         draft.assume("prefault from the load flow, as the file's voltages are only near a solved state")
     else:
         draft.set("prefault", "flat", "the file's voltages are no solved state of this case")
         draft.assume("flat prefault, as the file's voltages are no solved state of what was taken")
-
-
-def _given_is_solved(topology: Topology) -> bool:
-    try:
-        return not prefault.given(topology).notes
-    except FaultcliError:
-        return False
-
-
-def _flow_is_near_given(topology: Topology) -> bool:
-    try:
-        v = solve_flow(topology).state.v
-    except FaultcliError:
-        return False
-    return not np.any((abs(v - topology.case.bus_v) > _SAME_STATE_PU) & (v != 0))

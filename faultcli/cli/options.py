@@ -36,7 +36,11 @@ class Quantity(click.ParamType):
     """A number with an optional unit, read as in a case file, between two bounds."""
 
     def __init__(self, family: str, low: float, high: float, example: str) -> None:
-        self.name, self.family, self.low, self.high, self.example = "number", family, low, high, example
+        self.name = "number"
+        self.family = family
+        self.low = low
+        self.high = high
+        self.example = example
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         try:
@@ -64,7 +68,7 @@ def together(*decorators: Decorator) -> Decorator:
 def open_case(path: Path, written: Path | None) -> Case:
     """The case, once it is sure that `-o` names none of its tables."""
     case = load_case(path)
-    refuse_to_overwrite(written, case.file.contents)
+    refuse_to_overwrite(written, case.contents)
     return case
 
 

@@ -5,8 +5,9 @@ import click
 
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
-from faultcli.studies.outages import outages_result
-from faultcli.studies.run import Request
+from faultcli.reports.outages import outages_result
+from faultcli.studies.outages import outages
+from faultcli.studies.request import Request
 
 
 @click.command("outages", short_help="Highest and lowest fault currents over single outages.")
@@ -32,4 +33,5 @@ def command(case_path: Path, depth: int, switches: bool, output: Output, **reque
       faultcli outages case.yaml
       faultcli outages case.yaml --fault slg,3ph --bus Main --depth 2
     """
-    output.write(outages_result(options.open_case(case_path, output.path), Request(**request), depth, switches))
+    case = options.open_case(case_path, output.path)
+    output.write(outages_result(outages(case, Request(**request), depth, switches)))

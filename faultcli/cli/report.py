@@ -7,9 +7,10 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
-from faultcli.studies.duty.result import METHODS
-from faultcli.studies.report.study import TABLES, Report
-from faultcli.studies.run import Request
+from faultcli.reports.pages.study_page import TABLES, StudyReport
+from faultcli.studies.duty.study import METHODS
+from faultcli.studies.report import FullStudy
+from faultcli.studies.request import Request
 
 
 @click.command("report", short_help="A whole study as one HTML file, with drawings.")
@@ -42,5 +43,5 @@ def command(case_path: Path, tables: tuple[str, ...], margin: float | None, outp
         raise FaultcliError("the page holds every table. Leave out --table, or add --format text, csv or json.")
     if output.format != "html" and request["depth"] is not None:
         raise FaultcliError(f"--depth is for the diagram, and {output.format} has none. Leave it out, or write HTML.")
-    report = Report(options.open_case(case_path, output.path), Request(**request), margin)
+    report = StudyReport(FullStudy(options.open_case(case_path, output.path), Request(**request), margin))
     output.write(report.result(output.tables(tables)), report.page)

@@ -7,9 +7,11 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
-from faultcli.studies.phasor_views import Style
-from faultcli.studies.run import TABLES, Request, Run
-from faultcli.studies.run_result import run_result
+from faultcli.reports.run.phasor_views import Style
+from faultcli.reports.run.result import run_result
+from faultcli.reports.run.tables import TABLES, RunTables
+from faultcli.studies.request import Request
+from faultcli.studies.run import Run
 
 
 @click.command("run", short_help="Solve faults: one in full, or many as a summary.")
@@ -67,11 +69,12 @@ def command(
     if request["depth"] is not None and (names == ["summary"] or (not names and run.count > 1)):
         raise FaultcliError("--depth has no effect on the summary. Add --table currents or --table voltages.")
     style = Style(units == "si", sequence, angles)
-    result = run_result(run, names, style, output.for_reading)
+    run_tables = RunTables(run)
+    result = run_result(run_tables, names, style, output.for_reading)
 
     def page() -> Iterable[str]:
-        from faultcli.studies.report import fault_page
+        from faultcli.reports.pages.run_page import fault_page
 
-        return fault_page(run, result)
+        return fault_page(run_tables, result)
 
     output.write(result, page)

@@ -7,8 +7,8 @@ from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.model.faults import bus_indices
-from faultcli.studies.run import Request, open_study
-from faultcli.studies.show import TABLES, show_result
+from faultcli.reports.show import TABLES, show_result
+from faultcli.studies.request import Request, open_solver
 
 
 @click.command("show", short_help="The working: bases, per-unit impedances, Ybus, Zbus.")
@@ -37,5 +37,5 @@ def command(
         raise FaultcliError("--seq and --bus are for a matrix. Add --table zbus or --table ybus.")
     case = options.open_case(case_path, output.path)
     output.write(
-        show_result(open_study(case, Request(**request)).network, names, int(seq or 1), bus_indices(case, buses))
+        show_result(open_solver(case, Request(**request)).network, names, int(seq or 1), bus_indices(case, buses))
     )

@@ -5,9 +5,10 @@ import click
 
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
-from faultcli.model.transformers import SIDES
-from faultcli.studies.run import Request
-from faultcli.studies.sizing import size_result
+from faultcli.model.equipment import SIDES
+from faultcli.reports.sizing import size_result
+from faultcli.studies.request import Request
+from faultcli.studies.sizing import size
 
 
 @click.command("size", short_help="The reactor or neutral impedance that holds a fault to a limit.")
@@ -36,4 +37,4 @@ def command(
       faultcli size case.yaml --element T1 --bus Main --limit "200 A" --neutral resistor
     """
     case = options.open_case(case_path, output.path)
-    output.write(size_result(case, Request(**request), element, limit, neutral, side))
+    output.write(size_result(size(case, Request(**request), element, limit, neutral, side), limit))

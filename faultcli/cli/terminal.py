@@ -17,7 +17,9 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 class _Status:
     def __init__(self) -> None:
-        self.lock, self.width, self.quiet_since = threading.RLock(), 0, time.monotonic()
+        self.lock = threading.RLock()
+        self.width = 0
+        self.quiet_since = time.monotonic()
 
     def show(self, started: float) -> None:
         with self.lock:
@@ -31,7 +33,8 @@ class _Status:
         with self.lock:
             if self.width:
                 self._write(" " * self.width + "\r")
-            self.width, self.quiet_since = 0, time.monotonic()
+            self.width = 0
+            self.quiet_since = time.monotonic()
 
     def _write(self, text: str) -> None:
         sys.stderr.write("\r" + text)
@@ -46,7 +49,8 @@ def showing_progress() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    done, started = threading.Event(), time.monotonic()
+    done = threading.Event()
+    started = time.monotonic()
 
     def keep_showing() -> None:
         while not done.wait(0.2):

@@ -1,4 +1,6 @@
-"""The base kV of every bus: as stated, or carried through lines, switches and rated transformer ratios."""
+"""The bases of every bus. Its kV is as stated, or carried through lines, switches and rated transformer ratios."""
+
+import math
 
 import numpy as np
 
@@ -8,6 +10,14 @@ from faultcli.model.equipment import PAIRS
 from faultcli.solver.graph import components
 
 _SAME_KV = 1e-6  # relative
+
+
+def base_current_ka(base_mva: float, kv: np.ndarray) -> np.ndarray:
+    return base_mva / (math.sqrt(3) * kv)
+
+
+def base_impedance_ohm(base_mva: float, kv: np.ndarray) -> np.ndarray:
+    return kv**2 / base_mva
 
 
 def base_kv(sections: dict[str, Section], winding_bus: np.ndarray, rated_kv: np.ndarray) -> np.ndarray:
@@ -37,7 +47,10 @@ def _carry_through_transformers(
     ratio = np.concatenate([rated_kv[:, b] / rated_kv[:, a] for a, b in sides])
     row = np.tile(np.arange(len(bus)), len(sides))
     usable = (near >= 0) & (far >= 0) & ~np.isnan(ratio)
-    near, far, ratio, row = near[usable], far[usable], ratio[usable], row[usable]
+    near = near[usable]
+    far = far[usable]
+    ratio = ratio[usable]
+    row = row[usable]
     while len(step := np.flatnonzero(~np.isnan(zone_kv[zone[near]]) & np.isnan(zone_kv[zone[far]]))):
         offered = np.clip(zone_kv[zone[near[step]]] * ratio[step], 1e-9, 1e15)
         zone_kv[zone[far[step]]] = offered
@@ -53,7 +66,8 @@ def _differ(first_kv: np.ndarray, second_kv: np.ndarray) -> np.ndarray:
 
 
 def _refuse_mixed_kv(section: Section, bus_ids: list[str], kv: np.ndarray) -> None:
-    start, end = section.buses["from"], section.buses["to"]
+    start = section.buses["from"]
+    end = section.buses["to"]
     section.refuse(start == end, "to", "both ends are on the same bus. Correct one.")
     section.refuse(
         _differ(kv[start], kv[end]),

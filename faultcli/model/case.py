@@ -1,42 +1,85 @@
 """A whole case on its common base."""
 
-import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from faultcli.case import names
-from faultcli.case.fields import ELEMENT_SECTIONS, NOUNS
-from faultcli.case.reader import CaseFile
-from faultcli.errors import FaultcliError, listing
-from faultcli.model.equipment import Couplings, Groundings, Lines, Loads, Sources, Switches, Transformers
+from faultcli.case.fields import NOUNS
+from faultcli.errors import FaultcliError, Problem, listing
+from faultcli.model.bases import base_current_ka, base_impedance_ohm
+from faultcli.model.equipment import (
+    Breakers,
+    Couplings,
+    Groundings,
+    Lines,
+    Loads,
+    NetworkFeeders,
+    Ratings,
+    Sources,
+    Switches,
+    Transformers,
+)
+
+if TYPE_CHECKING:
+    from faultcli.model.faults import Event
+
+
+class Written(NamedTuple):
+    """Where the rows of a section stand, for messages."""
+
+    file: str
+    lines: Sequence[int]
+
+
+class IecData(NamedTuple):
+    """What IEC 60909 takes in one of its cases, the maximum or the minimum."""
+
+    c: np.ndarray  # by bus
+    feeders: NetworkFeeders
+    problems: tuple[Problem, ...]  # they bar this case of the standard, and no other study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
     """What `load_case` returns. Pass it to the functions of the API; its attributes are internal.
 
-    A period or a method is a copy with other impedances (`dataclasses.replace`) for the one network builder.
+    It never changes. A period or a method is a copy with other impedances (`dataclasses.replace`).
     """
 
-    file: CaseFile
+    path: Path
+    contents: Mapping[Path, bytes]  # of every file read
+    written: Mapping[str, Written]  # by section
     name: str
+    description: str
     base_mva: float
     frequency_hz: float
     prefault: str
     reactive_limits: bool
-    bus_ids: list[str]
+
+    bus_ids: Sequence[str]
+    bus_index: Mapping[str, int]
     bus_kv: np.ndarray  # nan in a case that is wholly per unit
     bus_v: np.ndarray
     bus_clock: np.ndarray  # steps of 30 degrees by which the bus lags the first bus of its island
-    element_ids: list[str]
-    first_element: dict[str, int]  # by section
+    bus_xy: np.ndarray  # (buses, 2): its place in a diagram
+
+    element_ids: Sequence[str]
+    element_index: Mapping[str, int]
+    section_elements: Mapping[str, range]
     in_service: np.ndarray
+    unit_count: np.ndarray  # by element: how many motors (`count`) or circuits (`parallel`) its row stands for
+    ratings: Ratings
+
     # A terminal is one end of an element. Those of element e are first_terminal[e] up to first_terminal[e + 1].
     first_terminal: np.ndarray
     terminal_element: np.ndarray
     terminal_bus: np.ndarray
+
     sources: Sources
     transformers: Transformers
     lines: Lines
@@ -44,29 +87,40 @@ class Case:
     switches: Switches
     groundings: Groundings
     loads: Loads
-    warnings: list[str] = field(default_factory=list)
+    breakers: Breakers
+    iec_maximum: IecData
+    iec_minimum: IecData
+    scenarios: Mapping[str, "Event"]
+    warnings: tuple[Problem, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.bus_ids)} buses, {len(self.element_ids)} elements>"
 
     @cached_property
     def base_ka(self) -> np.ndarray:
-        return self.base_mva / (math.sqrt(3) * self.bus_kv)
+        return base_current_ka(self.base_mva, self.bus_kv)
 
     @cached_property
     def base_ohm(self) -> np.ndarray:
-        return self.bus_kv**2 / self.base_mva
+        return base_impedance_ohm(self.base_mva, self.bus_kv)
+
+    @property
+    def notes(self) -> list[str]:
+        """What every result of this case carries."""
+        return [str(warning) for warning in self.warnings]
 
     def bus(self, name: str) -> int:
-        if (bus := names.find(self.file.bus_index, name)) < 0:
+        bus = names.find(self.bus_index, name)
+        if bus < 0:
             advice = f"The buses are {listing(self.bus_ids)}."
-            raise FaultcliError(names.unknown("bus", name, self.file.bus_index, advice))
+            raise FaultcliError(names.unknown("bus", name, self.bus_index, advice))
         return bus
 
     def element(self, name: str) -> int:
-        if (element := names.find(self.file.element_index, name)) < 0:
+        element = names.find(self.element_index, name)
+        if element < 0:
             advice = f"The elements are {listing(self.element_ids)}."
-            raise FaultcliError(names.unknown("element", name, self.file.element_index, advice))
+            raise FaultcliError(names.unknown("element", name, self.element_index, advice))
         return element
 
     def line(self, name: str) -> int:
@@ -78,17 +132,22 @@ class Case:
 
     def place(self, element: int) -> tuple[str, int]:
         """The section and the row of an element."""
-        section = next(name for name in reversed(ELEMENT_SECTIONS) if self.first_element[name] <= element)
-        return section, element - self.first_element[section]
+        for section, elements in self.section_elements.items():
+            if elements.start <= element < elements.stop:
+                return section, element - elements.start
+        raise IndexError(element)
+
+    def elements_of(self, *sections: str) -> np.ndarray:
+        spans = [self.section_elements[section] for section in sections]
+        return np.concatenate([np.arange(span.start, span.stop) for span in spans])
+
+    def source_row(self, element: int) -> int | None:
+        """The row of `sources` that an element is, if it is one."""
+        rows = np.flatnonzero(self.sources.element == element)
+        return int(rows[0]) if len(rows) else None
 
     def terminals(self, element: int) -> np.ndarray:
         return np.arange(self.first_terminal[element], self.first_terminal[element + 1])
-
-    @cached_property
-    def alike(self) -> np.ndarray:
-        """By element: how many motors (`count`) or circuits (`parallel`) its row stands for."""
-        sections = (self.file.sections[name] for name in ELEMENT_SECTIONS)
-        return np.concatenate([section.number("count", section.number("parallel", 1)) for section in sections])
 
     def bus_names(self, buses: np.ndarray) -> list[str]:
         return [self.bus_ids[bus] for bus in buses.tolist()]
@@ -100,6 +159,11 @@ class Case:
         """The pairs of buses that the marked elements join. An open switch joins none."""
         joins = active.copy()
         joins[self.switches.element] &= self.switches.closed
-        element, bus = self.terminal_element, self.terminal_bus
-        pairs = [(np.flatnonzero((element[:-k] == element[k:]) & joins[element[k:]]), k) for k in (1, 2)]
-        return np.concatenate([bus[t] for t, _ in pairs]), np.concatenate([bus[t + k] for t, k in pairs])
+        element = self.terminal_element
+        first = []
+        second = []
+        for apart in (1, 2):  # an element has up to three terminals, which are numbered in a row
+            terminals = np.flatnonzero((element[:-apart] == element[apart:]) & joins[element[apart:]])
+            first.append(self.terminal_bus[terminals])
+            second.append(self.terminal_bus[terminals + apart])
+        return np.concatenate(first), np.concatenate(second)

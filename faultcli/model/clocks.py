@@ -4,21 +4,25 @@ import numpy as np
 
 from faultcli.case.section import Section
 from faultcli.errors import listing
-from faultcli.model.equipment import HV, MV, Transformers
+from faultcli.model.equipment import HV, MV, Lines, Switches, Transformers
 from faultcli.solver.graph import components, potentials
 
 _MOST_LOOPS_TRACED = 20
 
 
 def bus_clocks(
-    section: Section, units: Transformers, active: np.ndarray, bus_count: int, plain: tuple[np.ndarray, np.ndarray]
+    section: Section, units: Transformers, lines: Lines, switches: Switches, active: np.ndarray, bus_count: int
 ) -> np.ndarray:
-    """Steps of 30 degrees, by bus. `plain` are the ends of the lines and closed switches in service."""
+    """Steps of 30 degrees, by bus. `active` marks the elements in service."""
     if not units.clock.any():
         return np.zeros(bus_count, int)
-    zone = components(bus_count, *plain)
-    row, side = np.nonzero((units.bus[:, MV:] >= 0) & (active & section.sound)[:, None])
-    first, second = zone[units.bus[row, HV]], zone[units.bus[row, side + MV]]
+    joins = np.r_[active[lines.element], active[switches.element] & switches.closed]
+    starts = np.r_[lines.from_bus, switches.from_bus]
+    ends = np.r_[lines.to_bus, switches.to_bus]
+    zone = components(bus_count, starts[joins], ends[joins])
+    row, side = np.nonzero((units.bus[:, MV:] >= 0) & (active[units.element] & section.sound)[:, None])
+    first = zone[units.bus[row, HV]]
+    second = zone[units.bus[row, side + MV]]
     step = units.clock[row, side + MV] + 12  # never zero, so that the walk records every transformer that it crosses
     clock, reached_by = potentials(bus_count, first, second, step)
 

@@ -3,28 +3,39 @@
 `element` numbers a row among all the elements of the case. A value that was not given is nan.
 """
 
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
 # How a source or a line stands in the zero sequence.
 CONDUCTS, OPEN, MISSING = range(3)
+
 # The columns of a transformer's arrays: its windings, and its pairs of windings.
 HV, MV, LV = range(3)
 HM, HL, ML = range(3)
 PAIRS = ((HV, MV), (HV, LV), (MV, LV))
+SIDES = ("hv", "mv", "lv")
+PAIR_NAMES = ("hm", "hl", "ml")
+
+NONE = -1  # in place of the number of a bus, an element or a terminal
+
+
+class SourceKind(IntEnum):
+    GENERATOR = 0
+    SYNCHRONOUS_MOTOR = 1
+    INDUCTION_MOTOR = 2
+    GRID = 3
 
 
 class Sources(NamedTuple):
-    """Generators, motors and grids: each is a voltage behind an impedance."""
+    """Generators, motors and grids: each is a voltage behind an impedance. A row is all its `count` units together."""
 
     element: np.ndarray
     bus: np.ndarray
-    is_motor: np.ndarray
-    is_induction: np.ndarray
-    is_grid: np.ndarray
+    kind: np.ndarray
     feeds: np.ndarray  # False for a machine that a period or a method leaves out
-    mva: np.ndarray  # rating, of all `count` motors together
+    mva: np.ndarray  # rating
     z1: np.ndarray
     x1_transient: np.ndarray
     x1_steady: np.ndarray
@@ -32,12 +43,54 @@ class Sources(NamedTuple):
     z0: np.ndarray  # without the neutral
     zn: np.ndarray
     zero_path: np.ndarray
+    # For the load flow
     p: np.ndarray  # generated before the fault, so negative for a motor
     q: np.ndarray
     q_min: np.ndarray
     q_max: np.ndarray
     v: np.ndarray
     slack: np.ndarray
+    # The nameplate of one unit, for the standards
+    unit_mva: np.ndarray
+    rated_kv: np.ndarray
+    pf: np.ndarray
+    efficiency: np.ndarray
+    shaft_kw: np.ndarray
+    pole_pairs: np.ndarray  # as given, or from the speed
+    voltage_range: np.ndarray  # pG; 0 where none is given
+    undamped_hydro: np.ndarray
+    unit_transformer: np.ndarray  # a row of Transformers, or NONE
+
+    @property
+    def is_grid(self) -> np.ndarray:
+        return self.kind == SourceKind.GRID
+
+    @property
+    def is_generator(self) -> np.ndarray:
+        return self.kind == SourceKind.GENERATOR
+
+    @property
+    def is_induction(self) -> np.ndarray:
+        return self.kind == SourceKind.INDUCTION_MOTOR
+
+    @property
+    def is_motor(self) -> np.ndarray:
+        return self.is_induction | (self.kind == SourceKind.SYNCHRONOUS_MOTOR)
+
+    @property
+    def is_synchronous(self) -> np.ndarray:
+        return self.is_generator | (self.kind == SourceKind.SYNCHRONOUS_MOTOR)
+
+
+class NetworkFeeders(NamedTuple):
+    """The grids as IEC 60909 has them in one of its cases: ZQ = c Un / (sqrt 3 Ik'')."""
+
+    source: np.ndarray  # a row of Sources
+    factor: np.ndarray  # c; 1 for a grid that is given by its impedance
+    z1: np.ndarray
+    z2: np.ndarray
+    z0: np.ndarray
+    has_own_level: np.ndarray  # False where the maximum level stands in for the minimum
 
 
 class Transformers(NamedTuple):
@@ -57,6 +110,8 @@ class Transformers(NamedTuple):
     clock: np.ndarray  # (n, 3)
     has_clocks: np.ndarray
     auto: np.ndarray
+    has_rating: np.ndarray  # without one, `mva` is the common base
+    oltc: np.ndarray
 
     @property
     def pair_mva(self) -> np.ndarray:
@@ -77,6 +132,7 @@ class Lines(NamedTuple):
     b1: np.ndarray
     b0: np.ndarray
     length_km: np.ndarray
+    end_temperature_c: np.ndarray
     z012: dict[int, np.ndarray]  # by row: the full sequence matrix of a line given by zabc or geometry
 
 
@@ -112,3 +168,37 @@ class Loads(NamedTuple):
     y: np.ndarray  # the part that is a constant admittance
     grounded: np.ndarray
     zn: np.ndarray
+
+
+class DeviceKind(StrEnum):
+    HV = "hv"
+    LV_POWER = "lv-power"
+    LV_MOULDED = "lv-moulded"
+    FUSE = "fuse"
+
+
+class Breakers(NamedTuple):
+    """Breakers and fuses. They are no elements, as they leave the network as it is."""
+
+    ids: tuple[str, ...]
+    in_service: np.ndarray
+    bus: np.ndarray
+    element: np.ndarray  # that it switches, or NONE
+    terminal: np.ndarray  # of that element at its bus, or NONE
+    kind: np.ndarray  # of DeviceKind; as the bus's kV suggests where none is given
+    has_kind: np.ndarray
+    cycles: np.ndarray
+    interrupting_ka: np.ndarray
+    momentary_ka: np.ndarray
+    peak_ka: np.ndarray
+    thermal_ka: np.ndarray
+
+    def names(self, rows: np.ndarray) -> list[str]:
+        return [self.ids[row] for row in rows.tolist()]
+
+
+class Ratings(NamedTuple):
+    """By element: the one figure by which its author knows it, in that author's unit, such as 2500 hp."""
+
+    value: np.ndarray
+    unit: np.ndarray

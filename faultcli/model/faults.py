@@ -1,7 +1,7 @@
 """What a fault is and where it lies, from the words of the command line, a scenario or the API."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from faultcli import limits
 from faultcli.case import values
 from faultcli.errors import BadValue, FaultcliError, did_you_mean, listing, quoted
 from faultcli.model.case import Case
+from faultcli.model.equipment import NONE
 
 
 class Kind(NamedTuple):
@@ -63,6 +64,11 @@ class FaultType(NamedTuple):
         return self.kind in ("3ph", "3phg")
 
     @property
+    def is_ground_fault(self) -> bool:
+        """It needs the zero sequence."""
+        return self.kind in ("slg", "dlg")
+
+    @property
     def special_phase(self) -> int:
         """The phase that differs from the other two: 0, 1 or 2 for a, b or c."""
         return {"b": 1, "ca": 1, "c": 2, "ab": 2}.get(self.phases, 0)
@@ -73,6 +79,15 @@ class FaultType(NamedTuple):
         return zf, zp
 
 
+THREE_PHASE = FaultType("3ph", "abc")
+LINE_TO_GROUND = FaultType("slg", "a")
+LINE_TO_LINE = FaultType("ll", "bc")
+
+
+def has_ground_fault(types: Sequence[FaultType]) -> bool:
+    return any(fault.is_ground_fault for fault in types)
+
+
 class Point(NamedTuple):
     """A bus, or a point on a line, whose `from` bus is then `bus`."""
 
@@ -81,6 +96,34 @@ class Point(NamedTuple):
     line: int = -1
     at: float = 0.0
     side: str = ""
+
+
+class Places(NamedTuple):
+    """Many points, as arrays."""
+
+    bus: np.ndarray  # for a point on a line, its `from` bus
+    line: np.ndarray  # a row of the lines; NONE for a bus
+    at: np.ndarray
+
+    @classmethod
+    def at_buses(cls, buses: np.ndarray) -> "Places":
+        return cls(buses, np.full(len(buses), NONE), np.zeros(len(buses)))
+
+    @classmethod
+    def of(cls, points: Sequence[Point]) -> "Places":
+        buses = np.array([point.bus for point in points], int)
+        lines = np.array([point.line for point in points], int)
+        return cls(buses, lines, np.array([point.at for point in points], float))
+
+    def take(self, rows: np.ndarray | slice) -> "Places":
+        return Places(self.bus[rows], self.line[rows], self.at[rows])
+
+    def far_bus(self, case: Case) -> np.ndarray:
+        """The `to` bus of a point's line; for a bus, itself."""
+        far = self.bus.copy()
+        on_line = self.line != NONE
+        far[on_line] = case.lines.to_bus[self.line[on_line]]
+        return far
 
 
 class Fault(NamedTuple):
@@ -107,7 +150,7 @@ class Event(NamedTuple):
         return np.array(list(dict.fromkeys(ends)))
 
 
-def split_list(items: Sequence[str], whole_names: Sequence[str] | dict[str, int] = ()) -> list[str]:
+def split_list(items: Sequence[str], whole_names: Container[str] = ()) -> list[str]:
     """Comma lists as single words, each once. A name that itself holds a comma stays whole."""
     words = [word.strip() for item in items for word in ([item] if item in whole_names else item.split(","))]
     if "" in words:
@@ -168,21 +211,21 @@ def _fault_impedance(key: str, text: str | None) -> FaultImpedance | None:
     return FaultImpedance(value, unit == values.OHM)
 
 
-def is_all(words: Sequence[str], names: dict[str, int]) -> bool:
+def is_all(words: Sequence[str], names: Container[str]) -> bool:
     return any(word.lower() == "all" and word not in names for word in words)
 
 
 def bus_indices(case: Case, names: Sequence[str]) -> np.ndarray:
     """The buses named; all of them for no names, or for `all`."""
-    words = split_list(names, case.file.bus_index)
-    buses = [case.bus(word) for word in words if not is_all([word], case.file.bus_index)]
+    words = split_list(names, case.bus_index)
+    buses = [case.bus(word) for word in words if not is_all([word], case.bus_index)]
     return (
         np.arange(len(case.bus_ids)) if len(buses) < len(words) or not words else np.array(list(dict.fromkeys(buses)))
     )
 
 
 def element_indices(case: Case, names: Sequence[str]) -> tuple[int, ...]:
-    return tuple(case.element(word) for word in split_list(names, case.file.element_index))
+    return tuple(case.element(word) for word in split_list(names, case.element_index))
 
 
 def bus_point(case: Case, bus: int) -> Point:

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultcli.case import values
 from faultcli.case.section import Section
+from faultcli.model.bases import base_impedance_ohm
 
 SMALLEST_PU = 1e-12
 NO_KV = "its bus has no kv. Give kv to that bus, or to one that lines and rated transformers join to it."
@@ -19,13 +20,19 @@ class Base(NamedTuple):
     length_km: np.ndarray | None = None
 
 
+def common_base(base_mva: float, bus_kv: np.ndarray) -> Base:
+    """For rows that have no rating of their own."""
+    return Base(np.ones(len(bus_kv)), 1 / base_impedance_ohm(base_mva, bus_kv))
+
+
 def own_base(section: Section, base_mva: float, bus_kv: np.ndarray, mva: np.ndarray | None = None) -> Base:
     """z_new = z_own (base_mva / mva) (kv / bus_kv)^2, and z = ohms base_mva / bus_kv^2."""
     rated = section.has("kv")
     section.refuse(rated & np.isnan(bus_kv), "kv", f"it has a rated kv, but {NO_KV}")
     mva = section.number("mva") if mva is None else mva
-    ratio = np.where(rated, section.number("kv") / bus_kv, 1.0)
-    return Base(np.where(np.isnan(mva), 1.0, base_mva / mva) * ratio**2, base_mva / bus_kv**2)
+    power_ratio = np.where(np.isnan(mva), 1.0, base_mva / mva)
+    voltage_ratio = np.where(rated, section.number("kv") / bus_kv, 1.0)
+    return common_base(base_mva, bus_kv)._replace(per_pu=power_ratio * voltage_ratio**2)
 
 
 def is_open(section: Section, *keys: str) -> np.ndarray:
@@ -37,7 +44,8 @@ def per_unit(section: Section, key: str, base: Base, may_be_open: bool = False) 
     value, unit, _ = section.measure(key)
     if not section.has(key).any():
         return value
-    per_length, opened = unit == values.OHM_PER_KM, unit == values.OPEN
+    per_length = unit == values.OHM_PER_KM
+    opened = unit == values.OPEN
     length_km = np.full(len(section), np.nan) if base.length_km is None else base.length_km
     advice = "Give the total, in ohm" if base.length_km is None else "Give the line a length, such as `length: 12 km`"
     section.refuse(per_length & np.isnan(length_km), key, f"{key} is per length, but there is no length. {advice}.")
@@ -58,46 +66,64 @@ class Impedances:
 
     def __init__(self, section: Section) -> None:
         self.section = section
-        self.used = {key: np.zeros(len(section), bool) for key in ("x_r", "x0_r0")}
+        self.used = {key: np.zeros(len(section), bool) for key in section.known("x_r", "x0_r0")}
 
     def x_r(self, suffix: str, where: np.ndarray) -> np.ndarray:
         """The X/R of a sequence, noted as used in the marked rows."""
-        section = self.section
-        special = section.has("x0_r0") & suffix.startswith("0")
-        self.used["x0_r0"] |= where & special
-        self.used["x_r"] |= where & ~special
-        return np.where(special, section.number("x0_r0"), section.number("x_r"))
+        by_x0_r0 = self._has_own_angle(suffix)
+        self.used["x_r"] |= where & ~by_x0_r0
+        x_r = self.section.number("x_r")
+        if by_x0_r0.any():
+            self.used["x0_r0"] |= where & by_x0_r0
+            x_r = self.section.number("x0_r0", x_r)
+        return x_r
+
+    def _has_own_angle(self, suffix: str) -> np.ndarray:
+        """Marks the rows in which x0_r0 takes the place of x_r for this sequence."""
+        return self.section.has("x0_r0") if suffix.startswith("0") else np.zeros(len(self.section), bool)
 
     def read(self, suffix: str, base: Base, default: np.ndarray | None = None, may_be_open: bool = False) -> np.ndarray:
         """z; r and x; x alone or with X/R; or a magnitude with X/R or r. A lone r keeps the default's reactance."""
         section = self.section
-        z_key, r_key, x_key = (letter + suffix for letter in "zrx")
+        z_key = f"z{suffix}"
+        r_key = f"r{suffix}"
+        x_key = f"x{suffix}"
         fallback = np.full(len(section), np.nan, complex) if default is None else default
-        if not section.has(z_key, r_key, x_key, "x0_r0").any():
+        if not (section.has(z_key, r_key, x_key) | self._has_own_angle(suffix)).any():
             return fallback
-        z, r, x = (per_unit(section, key, base, may_be_open) for key in (z_key, r_key, x_key))
-        form, has_z, has_r, r = section.measure(z_key).form, ~np.isnan(z), ~np.isnan(r), r.real
-        whole, magnitude = has_z & (form == values.COMPLEX), has_z & (form == values.REAL)
+
+        z = per_unit(section, z_key, base, may_be_open)
+        r = per_unit(section, r_key, base, may_be_open).real
+        x = per_unit(section, x_key, base, may_be_open).real
+        has_z = ~np.isnan(z)
+        has_r = ~np.isnan(r)
+        form = section.measure(z_key).form
+        is_complex = has_z & (form == values.COMPLEX)
+        is_magnitude = has_z & (form == values.REAL)
         section.refuse(has_z & section.has(x_key), x_key, f"{z_key} and {x_key} are both given. Keep one.")
-        section.refuse(whole & has_r, r_key, f"{z_key} has a resistance, and {r_key} gives it again. Keep one.")
-        x = np.where(has_z & (form == values.IMAGINARY), z.imag, x.real)
+        section.refuse(is_complex & has_r, r_key, f"{z_key} has a resistance, and {r_key} gives it again. Keep one.")
+
+        x = np.where(has_z & (form == values.IMAGINARY), z.imag, x)
         has_x = ~np.isnan(x)
-        new_angle = ~has_z & ~has_x & ~np.isnan(fallback) & section.has("x0_r0") & suffix.startswith("0")
-        x_r = self.x_r(suffix, (magnitude | has_x | new_angle) & ~has_r)
+        takes_default = ~has_z & ~has_x & ~np.isnan(fallback)
+        new_angle = takes_default & self._has_own_angle(suffix)
+        x_r = self.x_r(suffix, (is_magnitude | has_x | new_angle) & ~has_r)
+
+        no_angle = is_magnitude & ~has_r & np.isnan(x_r)
         advice = f"Write {x_key} for a reactance, or add x_r or {r_key} for a magnitude."
-        section.refuse(
-            magnitude & ~has_r & np.isnan(x_r), z_key, f"{z_key} is a real number, so it has no angle. {advice}"
-        )
-        too_small = magnitude & (z.real < np.where(has_r, abs(r), 0))
-        section.refuse(
-            too_small, z_key, f"the magnitude {z_key} is negative or below {r_key}. Check both, and their units."
-        )
-        x = np.where(magnitude & has_r, np.sqrt(np.maximum(z.real**2 - r**2, 0)), x)
-        x = np.where(~has_z & ~has_x & (has_r | new_angle), np.where(np.isnan(fallback), np.nan, fallback.imag), x)
+        section.refuse(no_angle, z_key, f"{z_key} is a real number, so it has no angle. {advice}")
+        too_small = is_magnitude & (z.real < np.where(has_r, abs(r), 0))
+        advice = "Check both, and their units."
+        section.refuse(too_small, z_key, f"the magnitude {z_key} is negative or below {r_key}. {advice}")
+
+        x = np.where(is_magnitude & has_r, np.sqrt(np.maximum(z.real**2 - r**2, 0)), x)
+        x = np.where(takes_default & (has_r | new_angle), fallback.imag, x)
         lone_r = has_r & np.isnan(x) & ~has_z & ~is_open(section, z_key, x_key)
         section.refuse(lone_r, r_key, f"{r_key} has no reactance beside it. Add {x_key} (0 for a pure resistance).")
-        from_parts = np.where(has_r, r, np.nan_to_num(abs(x) / x_r)) + 1j * x
-        result = np.where(whole, z, np.where(magnitude & ~has_r, at_angle(z.real, x_r), from_parts))
+
+        result = np.where(has_r, r, np.nan_to_num(abs(x) / x_r)) + 1j * x
+        result = np.where(is_magnitude & ~has_r, at_angle(z.real, x_r), result)
+        result = np.where(is_complex, z, result)
         return np.where(np.isnan(result), fallback, result)
 
     def warn_unused(self) -> None:

@@ -62,7 +62,8 @@ def from_geometry(tree: Any, frequency_hz: float) -> np.ndarray:
 
 def _bundle(keys: dict[str, Any], unit: str) -> tuple[float, float]:
     """The resistance and the GMR of one phase, its conductors on a regular polygon of side `spacing`."""
-    ohm_per_km, gmr_m = _ohm_per_km(keys), _metres(keys, "gmr", unit)
+    ohm_per_km = _ohm_per_km(keys)
+    gmr_m = _metres(keys, "gmr", unit)
     count = values.parse_number(_text(keys, "bundle", "1"))
     if count not in range(1, _MOST_WIRES + 1) or (count > 1) != ("spacing" in keys):
         raise BadValue("bundle is the whole number of conductors in a phase. From 2 up, and only then, give spacing.")

@@ -16,8 +16,9 @@ from faultcli.solver.graph import components
 from faultcli.solver.phasors import TO_PHASES, TO_SEQUENCES
 
 
-def read_lines(section: Section, first: int, base_mva: float, frequency_hz: float, bus_kv: np.ndarray) -> Lines:
-    start, end = section.buses["from"], section.buses["to"]
+def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: np.ndarray) -> Lines:
+    start = section.buses["from"]
+    end = section.buses["to"]
     base = impedance.own_base(section, base_mva, bus_kv[start])._replace(length_km=section.number("length"))
     z012 = _sequence_matrices(section, base, frequency_hz)
     transposed = np.full((3, len(section)), np.nan, complex)
@@ -35,11 +36,20 @@ def read_lines(section: Section, first: int, base_mva: float, frequency_hz: floa
         impedance.refuse_zero(section, z, suffix, "Give its real value, or make it a row of switches.")
     impedances.warn_unused()
     circuits = section.number("parallel", 1)
-    b1, b0 = (_charging(section, key, base, frequency_hz) * circuits for key in ("b1", "b0"))
-    z012 = {row: matrix / circuits[row] for row, matrix in z012.items()}
-    z1, z2, z0 = z1 / circuits, z2 / circuits, z0 / circuits
-    element = first + np.arange(len(section))
-    return Lines(element, start, end, z1, z2, z0, zero_path, b1, b0, section.number("length"), z012)
+    return Lines(
+        element=section.elements,
+        from_bus=start,
+        to_bus=end,
+        z1=z1 / circuits,
+        z2=z2 / circuits,
+        z0=z0 / circuits,
+        zero_path=zero_path,
+        b1=_charging(section, "b1", base, frequency_hz) * circuits,
+        b0=_charging(section, "b0", base, frequency_hz) * circuits,
+        length_km=section.number("length"),
+        end_temperature_c=section.number("end_temperature"),
+        z012={row: matrix / circuits[row] for row, matrix in z012.items()},
+    )
 
 
 def _charging(section: Section, key: str, base: Base, frequency_hz: float) -> np.ndarray:
@@ -62,13 +72,15 @@ def _sequence_matrices(section: Section, base: Base, frequency_hz: float) -> dic
 
     others = section.has("z1", "r1", "x1", "z0", "r0", "x0", "z0_z1") | (section.has("zabc") & section.has("geometry"))
     section.refuse(given & others, "zabc", "give one of zabc, geometry, or z1 and z0.")
-    matrices, length_km = {}, section.number("length")
+    matrices = {}
+    length_km = section.number("length")
     zabc, geometry, units = (section.objects(key) for key in ("zabc", "geometry", "zabc_unit"))
     for row in np.flatnonzero(given & section.sound).tolist():
         key = "geometry" if zabc[row] is None else "zabc"
         try:
             if zabc[row] is None:
-                matrix, unit = line_constants.from_geometry(geometry[row], frequency_hz), values.OHM_PER_KM
+                matrix = line_constants.from_geometry(geometry[row], frequency_hz)
+                unit = values.OHM_PER_KM
             else:
                 matrix, unit = line_constants.from_matrix(zabc[row], units[row] or "")
             if unit == values.OHM_PER_KM and np.isnan(length_km[row]):
@@ -84,19 +96,22 @@ def _sequence_matrices(section: Section, base: Base, frequency_hz: float) -> dic
 
 
 def read_couplings(
-    section: Section, first: int, lines: Lines, line_ids: list[str], base_mva: float, bus_kv: np.ndarray
+    section: Section, lines: Lines, line_ids: list[str], base_mva: float, bus_kv: np.ndarray
 ) -> Couplings:
     row, a, b = np.array(_coupled_pairs(section, line_ids), int).reshape(-1, 3).T
     kv, length_km = np.full((2, len(section)), np.nan)
     leading = np.unique(row, return_index=True)[1]
-    kv[row[leading]], length_km[row[leading]] = bus_kv[lines.from_bus[a[leading]]], lines.length_km[a[leading]]
+    kv[row[leading]] = bus_kv[lines.from_bus[a[leading]]]
+    length_km[row[leading]] = lines.length_km[a[leading]]
     impedances = Impedances(section)
-    z0 = impedances.read("0", Base(np.ones(len(section)), base_mva / kv**2, length_km))
+    z0 = impedances.read("0", impedance.common_base(base_mva, kv)._replace(length_km=length_km))
     impedance.require(section, z0, "0", True, "Give the mutual impedance.")
     impedances.warn_unused()
     # Between two voltage levels the base impedance is kV_a kV_b / MVA.
     units = [section.measure(key).unit != values.PU for key in ("z0", "r0", "x0")]
-    in_ohms, kv_a, kv_b = np.any(units, axis=0)[row], bus_kv[lines.from_bus[a]], bus_kv[lines.from_bus[b]]
+    in_ohms = np.any(units, axis=0)[row]
+    kv_a = bus_kv[lines.from_bus[a]]
+    kv_b = bus_kv[lines.from_bus[b]]
     mutual = z0[row] * np.where(in_ohms, kv[row] ** 2 / (kv_a * kv_b), 1.0)
 
     def rows_of(pairs: np.ndarray) -> np.ndarray:
@@ -118,7 +133,7 @@ def read_couplings(
     group = components(len(line_ids), a, b)
     crowded = np.bincount(group, minlength=1)[group[a]] > limits.COUPLED_LINES
     section.refuse(rows_of(crowded), "lines", f"its group is over the limit of {limits.COUPLED_LINES} coupled lines.")
-    return Couplings(first + row, a, b, mutual)
+    return Couplings(section.elements[row], a, b, mutual)
 
 
 def _coupled_pairs(section: Section, line_ids: list[str]) -> list[tuple[int, int, int]]:

@@ -4,25 +4,40 @@ import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
 
 from faultcli import progress
-from faultcli.case.fields import ELEMENT_SECTIONS, NOUNS
+from faultcli.case.fields import ELEMENT_SECTIONS
 from faultcli.case.reader import CaseFile, read_case
 from faultcli.case.section import Section
-from faultcli.errors import CaseError, FaultcliError
+from faultcli.errors import CaseError
+from faultcli.model import sources
 from faultcli.model.bases import base_kv
-from faultcli.model.case import Case
+from faultcli.model.breakers import read_breakers
+from faultcli.model.case import Case, Written
 from faultcli.model.clocks import bus_clocks
-from faultcli.model.equipment import Switches
+from faultcli.model.equipment import Ratings, Switches
+from faultcli.model.grids import iec_data, read_grids
 from faultcli.model.lines import read_couplings, read_lines
+from faultcli.model.machines import read_generators, read_motors
 from faultcli.model.passive import read_groundings, read_loads
 from faultcli.model.plausibility import warn_of_implausible
 from faultcli.model.scenarios import read_scenarios
-from faultcli.model.sources import read_sources, voltages
+from faultcli.model.station_units import unit_transformers
 from faultcli.model.transformers import by_winding, read_transformers, winding_buses
+from faultcli.standards import iec60909
+
+# By section: the keys by which an element is known, the first that it has, with their units.
+_RATING_KEYS = {
+    "grids": {"sc_mva": "MVA", "sc_ka": "kA", "mva": "MVA"},
+    "generators": {"mva": "MVA"},
+    "motors": {"hp": "hp", "kw": "kW", "mva": "MVA"},
+    "loads": {"mva": "MVA", "mw": "MW"},
+    "shunts": {"mw": "MW"},
+}
 
 
 def load_case(path: str | os.PathLike[str]) -> Case:
@@ -33,13 +48,24 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     log = file.log
     with np.errstate(all="ignore"):  # a row that has been refused is still carried along, as nan
         case = _on_common_base(file)
-        read_scenarios(case)
-        _check_references(case)
+        case = replace(case, scenarios=read_scenarios(case, file.sections["scenarios"]))
         if log.problems:
             raise CaseError(log.problems, log.unlisted)
-        warn_of_implausible(case)
-    case.warnings.extend(map(str, sorted(log.warnings, key=lambda warning: (warning.file, warning.line or 0))))
+        warn_of_implausible(case, file)
+    warnings = sorted(log.warnings, key=lambda warning: (warning.file, warning.line or 0))
+    case = replace(case, warnings=tuple(warnings))
+    for field in fields(case):
+        _freeze(getattr(case, field.name))
     return case
+
+
+def _freeze(value: object) -> None:
+    """Make every array read-only, so that no study can change the case under another."""
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, tuple) and hasattr(value, "_fields"):
+        for part in value:
+            _freeze(part)
 
 
 @contextmanager
@@ -55,50 +81,101 @@ def collector_paused() -> Iterator[None]:
 
 
 def _on_common_base(file: CaseFile) -> Case:
-    sections, settings = file.sections, file.settings
+    sections = file.sections
+    settings = file.settings
+    buses = sections["buses"]
+    of_elements = [sections[name] for name in ELEMENT_SECTIONS]
     base_mva = float(settings.number("base_mva", 100)[0]) if settings.sound[0] else 100.0
     frequency_hz = float(settings.number("frequency", 60)[0]) if settings.sound[0] else 60.0
-    counts = np.cumsum([0, *(len(sections[name]) for name in ELEMENT_SECTIONS)]).tolist()
-    first = dict(zip(ELEMENT_SECTIONS, counts, strict=False))
-    buses, units, switch_rows = sections["buses"], sections["transformers"], sections["switches"]
-    rated_kv = by_winding(units, "kv")
-    kv = base_kv(sections, winding_buses(units), rated_kv)
+
+    rated_kv = by_winding(sections["transformers"], "kv")
+    kv = base_kv(sections, winding_buses(sections["transformers"]), rated_kv)
     if file.log.problems and np.isnan(kv).any() and _kv_may_be_lost(file):
         kv = np.nan_to_num(kv, nan=1.0)  # a broken row may have cut the way to these buses: do not blame them too
-    transformers = read_transformers(units, first["transformers"], base_mva, kv, rated_kv)
-    lines = read_lines(sections["lines"], first["lines"], base_mva, frequency_hz, kv)
-    switch_ends = switch_rows.buses["from"], switch_rows.buses["to"]
-    switches = Switches(first["switches"] + np.arange(len(switch_rows)), *switch_ends, switch_rows.flag("closed", True))
-    in_service = np.concatenate([_in_service(sections[name], buses) for name in ELEMENT_SECTIONS])
-    sound = in_service & np.concatenate([sections[name].sound for name in ELEMENT_SECTIONS])
-    joined = np.concatenate([sound[lines.element], sound[switches.element] & switches.closed])
-    starts, ends = np.concatenate([lines.from_bus, switches.from_bus]), np.concatenate([lines.to_bus, switches.to_bus])
-    terminal_element, terminal_bus = _terminals(sections, first)
+
+    transformers = read_transformers(sections["transformers"], base_mva, kv, rated_kv)
+    lines = read_lines(sections["lines"], base_mva, frequency_hz, kv)
+    switches = _read_switches(sections["switches"])
+    generators = read_generators(sections["generators"], base_mva, kv)
+    every_source = sources.joined(
+        [
+            generators._replace(unit_transformer=unit_transformers(file, transformers)),
+            read_motors(sections["motors"], base_mva, frequency_hz, kv),
+            read_grids(sections["grids"], base_mva, kv),
+        ]
+    )
+    c_max = buses.number("c_max", iec60909.C_MAX)
+    c_min = buses.number("c_min", iec60909.c_min(kv))
+
+    in_service = np.concatenate([_in_service(section, buses) for section in of_elements])
+    sound = np.concatenate([section.sound for section in of_elements])
+    terminal_element, terminal_bus = _terminals(of_elements)
     return Case(
-        file=file,
+        path=file.path,
+        contents=file.contents,
+        written={name: Written(section.rows.file, section.rows.lines) for name, section in sections.items()},
         name=settings.objects("name")[0] or file.path.stem,
+        description=settings.objects("description")[0] or "",
         base_mva=base_mva,
         frequency_hz=frequency_hz,
         prefault=settings.objects("prefault")[0] or ("given" if buses.has("v").any() else "flat"),
         reactive_limits=bool(settings.flag("reactive_limits", True)[0]),
-        bus_ids=buses.ids,
+        bus_ids=tuple(buses.ids),
+        bus_index=file.bus_index,
         bus_kv=kv,
-        bus_v=voltages(buses),
-        bus_clock=bus_clocks(units, transformers, sound[transformers.element], len(kv), (starts[joined], ends[joined])),
-        element_ids=[name for section in ELEMENT_SECTIONS for name in sections[section].ids],
-        first_element=first,
+        bus_v=sources.voltages(buses),
+        bus_clock=bus_clocks(sections["transformers"], transformers, lines, switches, in_service & sound, len(kv)),
+        bus_xy=np.column_stack([buses.number("x"), buses.number("y")]),
+        element_ids=tuple(name for section in of_elements for name in section.ids),
+        element_index=file.element_index,
+        section_elements=_section_elements(of_elements),
         in_service=in_service,
-        first_terminal=np.searchsorted(terminal_element, np.arange(counts[-1] + 1)),
+        unit_count=np.concatenate([_unit_count(section) for section in of_elements]),
+        ratings=_ratings(sections, len(in_service)),
+        first_terminal=np.searchsorted(terminal_element, np.arange(len(in_service) + 1)),
         terminal_element=terminal_element,
         terminal_bus=terminal_bus,
-        sources=read_sources(sections, base_mva, kv),
+        sources=every_source,
         transformers=transformers,
         lines=lines,
-        couplings=read_couplings(sections["couplings"], first["couplings"], lines, sections["lines"].ids, base_mva, kv),
+        couplings=read_couplings(sections["couplings"], lines, sections["lines"].ids, base_mva, kv),
         switches=switches,
-        groundings=read_groundings(sections["groundings"], first["groundings"], base_mva, kv),
-        loads=read_loads(sections["loads"], sections["shunts"], first["loads"], base_mva, kv),
+        groundings=read_groundings(sections["groundings"], base_mva, kv),
+        loads=read_loads(sections["loads"], sections["shunts"], base_mva, kv),
+        breakers=read_breakers(file, kv, terminal_element, terminal_bus, sound),
+        iec_maximum=iec_data(sections["grids"], every_source, base_mva, kv, c_max, minimum=False),
+        iec_minimum=iec_data(sections["grids"], every_source, base_mva, kv, c_min, minimum=True),
+        scenarios={},
     )
+
+
+def _read_switches(section: Section) -> Switches:
+    return Switches(section.elements, section.buses["from"], section.buses["to"], section.flag("closed", True))
+
+
+def _section_elements(sections: list[Section]) -> dict[str, range]:
+    spans = {}
+    first = 0
+    for section in sections:
+        spans[section.name] = range(first, first + len(section))
+        first += len(section)
+    return spans
+
+
+def _unit_count(section: Section) -> np.ndarray:
+    keys = section.known("count", "parallel")
+    return section.number(keys[0], 1) if keys else np.ones(len(section))
+
+
+def _ratings(sections: dict[str, Section], element_count: int) -> Ratings:
+    ratings = Ratings(np.full(element_count, np.nan), np.full(element_count, "", "U4"))
+    for name, units in _RATING_KEYS.items():
+        section = sections[name]
+        for key, unit in reversed(units.items()):
+            given = section.has(key)
+            ratings.value[section.elements[given]] = section.number(key)[given]
+            ratings.unit[section.elements[given]] = unit
+    return ratings
 
 
 def _kv_may_be_lost(file: CaseFile) -> bool:
@@ -111,7 +188,8 @@ def _kv_may_be_lost(file: CaseFile) -> bool:
 
 
 def _in_service(section: Section, buses: Section) -> np.ndarray:
-    on, bus_off = section.flag("in_service", True), ~buses.flag("in_service", True)
+    on = section.flag("in_service", True)
+    bus_off = ~buses.flag("in_service", True)
     stranded = np.zeros(len(section), bool)
     for bus in section.buses.values():
         stranded |= bus_off[bus] & (bus >= 0)
@@ -119,36 +197,13 @@ def _in_service(section: Section, buses: Section) -> np.ndarray:
     return on & ~stranded
 
 
-def _terminals(sections: dict[str, Section], first: dict[str, int]) -> tuple[np.ndarray, np.ndarray]:
+def _terminals(sections: list[Section]) -> tuple[np.ndarray, np.ndarray]:
     """The element and the bus of each terminal, an element's terminals in the order of its keys."""
-    elements, buses = [], []
-    for name in ELEMENT_SECTIONS:
-        if sections[name].buses:
-            table = np.stack(list(sections[name].buses.values()), axis=1)
-            elements.append(first[name] + np.nonzero(table >= 0)[0])
+    elements = []
+    buses = []
+    for section in sections:
+        if section.buses:
+            table = np.stack(list(section.buses.values()), axis=1)
+            elements.append(section.elements[np.nonzero(table >= 0)[0]])
             buses.append(table[table >= 0])
     return np.concatenate(elements), np.concatenate(buses)
-
-
-def _check_references(case: Case) -> None:
-    """The keys that name another element, which must be at the row's own bus."""
-    for name, key, kinds in (("breakers", "element", None), ("generators", "unit_transformer", "transformers")):
-        section = case.file.sections[name]
-        for row in np.flatnonzero(section.has(key) & section.sound).tolist():
-            other, bus = section.objects(key)[row], section.buses["bus"][row]
-            try:
-                element = case.element(other)
-            except FaultcliError as error:
-                section.rows.refuse(row, key, f"{key}: {error}")
-                continue
-            its_section, its_row = case.place(element)
-            if kinds and its_section != kinds:
-                section.rows.refuse(row, key, f"{other} is a {NOUNS[its_section][0]}. Name a transformer.")
-            elif (
-                not kinds
-                and case.file.sections[its_section].sound[its_row]
-                and bus not in case.terminal_bus[case.terminals(element)]
-            ):
-                section.rows.refuse(
-                    row, key, f"{other} is not connected to bus {case.bus_ids[bus]}. Correct one of the two."
-                )

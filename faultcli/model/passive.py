@@ -8,7 +8,7 @@ from faultcli.model.equipment import Groundings, Loads
 from faultcli.model.impedance import Base, Impedances
 
 
-def read_groundings(section: Section, first: int, base_mva: float, bus_kv: np.ndarray) -> Groundings:
+def read_groundings(section: Section, base_mva: float, bus_kv: np.ndarray) -> Groundings:
     base = impedance.own_base(section, base_mva, bus_kv[section.buses["bus"]])
     impedances = Impedances(section)
     z0 = impedances.read("0", base)
@@ -16,28 +16,31 @@ def read_groundings(section: Section, first: int, base_mva: float, bus_kv: np.nd
     zn = impedance.neutral(section, "", base, np.ones(len(section), bool))
     impedance.refuse_zero(section, z0 + 3 * zn, "0")
     impedances.warn_unused()
-    return Groundings(first + np.arange(len(section)), section.buses["bus"], z0, zn)
+    return Groundings(section.elements, section.buses["bus"], z0, zn)
 
 
-def read_loads(loads: Section, shunts: Section, first: int, base_mva: float, bus_kv: np.ndarray) -> Loads:
+def read_loads(loads: Section, shunts: Section, base_mva: float, bus_kv: np.ndarray) -> Loads:
     by_impedance = loads.has("z1", "r1", "x1")
     # A load's mva is a power unless an impedance is stated on it.
     rating = np.where(by_impedance, loads.number("mva"), np.nan)
-    bases = [impedance.own_base(loads, base_mva, bus_kv[loads.buses["bus"]], rating)]
-    bases.append(impedance.own_base(shunts, base_mva, bus_kv[shunts.buses["bus"]]))
-    s, y = _load_power(loads, by_impedance) / base_mva, _load_admittance(loads, bases[0], by_impedance)
+    load_base = impedance.own_base(loads, base_mva, bus_kv[loads.buses["bus"]], rating)
+    load_s = _load_power(loads, by_impedance) / base_mva
+    load_y = _load_admittance(loads, load_base, by_impedance)
+    load_grounded = loads.equals("connection", "YN")
+    load_zn = impedance.neutral(loads, "", load_base, load_grounded)
+
     shunts.refuse(~shunts.has("mw", "mvar"), "mvar", "mvar is missing. Give its reactive power at 1 pu.")
+    shunt_base = impedance.common_base(base_mva, bus_kv[shunts.buses["bus"]])
     shunt_y = (shunts.number("mw", 0) + 1j * shunts.number("mvar", 0)) / base_mva
-    sections = (loads, shunts)
-    grounded = [section.equals("connection", "YN") for section in sections]
-    zn = [impedance.neutral(sections[k], "", bases[k], grounded[k]) for k in range(2)]
+    shunt_grounded = shunts.equals("connection", "YN")
+    shunt_zn = impedance.neutral(shunts, "", shunt_base, shunt_grounded)
     return Loads(
-        element=first + np.arange(len(loads) + len(shunts)),
-        bus=np.concatenate([section.buses["bus"] for section in sections]),
-        s=np.concatenate([s, np.zeros(len(shunts))]),
-        y=np.concatenate([y, shunt_y]),
-        grounded=np.concatenate(grounded),
-        zn=np.concatenate(zn),
+        element=np.r_[loads.elements, shunts.elements],
+        bus=np.r_[loads.buses["bus"], shunts.buses["bus"]],
+        s=np.r_[load_s, np.zeros(len(shunts))],
+        y=np.r_[load_y, shunt_y],
+        grounded=np.r_[load_grounded, shunt_grounded],
+        zn=np.r_[load_zn, shunt_zn],
     )
 
 

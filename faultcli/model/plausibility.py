@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from faultcli.case.reader import CaseFile
 from faultcli.case.section import Section
 from faultcli.case.values import OHM, OHM_PER_KM, PU
 from faultcli.model.case import Case
@@ -13,8 +14,8 @@ _TYPED_ROWS = 1000  # a longer section comes from a program, in which a few whol
 _BARE = r"^[^a-df-hk-z%Ω]*$"  # digits, signs, an exponent and j, but no unit
 
 
-def warn_of_implausible(case: Case) -> None:
-    sections = case.file.sections
+def warn_of_implausible(case: Case, file: CaseFile) -> None:
+    sections = file.sections
     for name in ("generators", "motors", "grids", "groundings", "lines"):
         section = sections[name]
         bus_kv = case.bus_kv[section.buses["from" if name == "lines" else "bus"]]
@@ -23,6 +24,7 @@ def warn_of_implausible(case: Case) -> None:
         _whole_figure(sections[name])
     _machines(case, sections["generators"])
     _machines(case, sections["motors"])
+    _motors(sections["motors"])
     _grids(case, sections["grids"])
     _transformers(case, sections["transformers"])
     _lines(case, sections["lines"])
@@ -30,13 +32,19 @@ def warn_of_implausible(case: Case) -> None:
     for key, times in (("interrupting", 1), ("thermal", 1), ("momentary", 2), ("peak", 3)):
         _amperes(sections["breakers"], key, times * _MOST_KA)
     if not 16 <= case.frequency_hz <= 400:
-        case.file.settings.warn(np.ones(1, bool), "frequency", f"the frequency is {case.frequency_hz:g} Hz. Check it.")
+        file.settings.warn(np.ones(1, bool), "frequency", f"the frequency is {case.frequency_hz:g} Hz. Check it.")
+
+
+def _is_rated(section: Section) -> np.ndarray:
+    return section.has(*section.known("mva", "kw", "hp"))
 
 
 def _buses(case: Case, section: Section) -> None:
-    v, kv = abs(case.bus_v), section.number("kv")
+    v = abs(case.bus_v)
+    kv = section.number("kv")
     section.warn((v < 0.5) | (v > 1.5), "v", lambda row: f"v is {v[row]:g} pu, far from normal. Check it.")
     section.warn(kv > 1200, "kv", lambda row: f"kv is {kv[row]:g}. For volts, write {kv[row]:g} V.")
+    section.warn(case.iec_minimum.c > case.iec_maximum.c, "c_min", "c_min is above c_max. Check both.")
 
 
 def _lines(case: Case, section: Section) -> None:
@@ -59,26 +67,33 @@ def _grids(case: Case, section: Section) -> None:
 
 
 def _machines(case: Case, section: Section) -> None:
-    rows, sources = case.first_element[section.name] + np.arange(len(section)), case.sources
-    z1, bus, rated = sources.z1[rows], sources.bus[rows], section.has("mva", "kw", "hp")
+    sources = case.sources
+    rows = np.flatnonzero(np.isin(sources.element, section.elements))
+    z1 = sources.z1[rows]
+    bus = sources.bus[rows]
+    rated = _is_rated(section)
     _sign(section, z1)
-    to_own = (
-        sources.mva[rows] / case.base_mva / np.where(section.has("kv"), section.number("kv") / case.bus_kv[bus], 1) ** 2
-    )
+    voltage_ratio = np.where(section.has("kv"), section.number("kv") / case.bus_kv[bus], 1)
+    to_own = sources.mva[rows] / case.base_mva / voltage_ratio**2
     _per_unit(section, "z1", abs(z1) * to_own, 0.01, 2.5)
     _per_unit(section, "z2", np.where(sources.z2[rows] == z1, np.nan, abs(sources.z2[rows]) * to_own), 0.01, 2.5)
     _per_unit(section, "z0", abs(sources.z0[rows]) * to_own, 0, 1.9)
     _rating(case, section, rated, z1, bus)
     _neutral(section, "", sources.zn[rows], rated)
-    transient, steady = sources.x1_transient[rows], sources.x1_steady[rows]
+    transient = sources.x1_transient[rows]
+    steady = sources.x1_steady[rows]
     backwards = (transient < z1.imag * (1 - 1e-9)) | (steady < transient)
     section.warn(backwards, "x1_transient", "x1, x1_transient and x1_steady should rise in that order. Check them.")
+
+
+def _motors(section: Section) -> None:
     kva_per_shaft = 1000 * section.number("mva") / section.number("hp", section.number("kw"))
     section.warn((kva_per_shaft < 0.5) | (kva_per_shaft > 3), "mva", "mva does not fit its shaft power. Check both.")
 
 
 def _transformers(case: Case, section: Section) -> None:
-    units, rated = case.transformers, section.has("mva")
+    units = case.transformers
+    rated = section.has("mva")
     bus_kv = np.where(units.bus >= 0, case.bus_kv[units.bus], np.nan)
     _rated_kv(section, units.ratio * bus_kv, bus_kv)
     section.warn(
@@ -161,7 +176,7 @@ def _neutral(section: Section, prefix: str, zn: np.ndarray, rated: np.ndarray) -
 def _whole_figure(section: Section) -> None:
     """With no rating to judge by, a large reactance is suspect only if it is typed as percent or ohms would be."""
     x1, unit, _ = section.measure("x1")
-    bare = (unit == PU) & ~section.has("mva", "kw", "hp")
+    bare = (unit == PU) & ~_is_rated(section)
     whole = x1.real == x1.real.round()
     section.warn(
         bare & (x1.real >= 5) & whole & (len(section) < _TYPED_ROWS or whole.mean() > 0.1),

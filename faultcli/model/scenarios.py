@@ -13,12 +13,12 @@ from faultcli.model.case import Case
 from faultcli.model.faults import Event, Fault
 
 
-def read_scenarios(case: Case) -> dict[str, Event]:
+def read_scenarios(case: Case, section: Section) -> dict[str, Event]:
     """What is wrong goes into the case's log. In a table, rows that share an id are one scenario's faults."""
-    section = case.file.sections["scenarios"]
     events: dict[str, Event] = {}
     for row in np.flatnonzero(section.sound).tolist():
-        name, listed = section.ids[row], section.objects("faults")[row]
+        name = section.ids[row]
+        listed = section.objects("faults")[row]
         try:
             if (listed is None) != section.has("fault")[row] or not isinstance(listed, list | None) or listed == []:
                 raise BadValue("give it faults, a list of rows such as {fault: slg, bus: 4}.")
@@ -88,7 +88,7 @@ def _check_sides(section: Section, row: int, event: Event) -> None:
 
 
 def chosen_scenarios(case: Case, wanted: list[str]) -> list[Event]:
-    events = read_scenarios(case)
+    events = case.scenarios
     index = {name: number for number, name in enumerate(events)}
     if not events:
         raise FaultcliError("the case has no scenarios in service. `faultcli example broken-conductor` shows one.")

@@ -1,1 +1,1 @@
-"""The three sequence networks of a case, and its state before the fault."""
+"""The faults of a network. Studies ask a `FaultSolver`, and need not know which one they have."""

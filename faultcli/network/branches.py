@@ -50,25 +50,71 @@ def branches(
 ) -> Branches:
     """Those that conduct."""
     conducts = y != 0
-    return Branches(*(part[conducts] for part in np.broadcast_arrays(start, end, y + 0j, a_start, a_end)))
+    columns = np.broadcast_arrays(start, end, y + 0j, a_start, a_end)
+    return Branches._make(column[conducts] for column in columns)
 
 
 def join(parts: list[Branches]) -> Branches:
-    return Branches(*map(np.concatenate, zip(*parts, strict=True)))
+    return Branches(
+        start=np.concatenate([part.start for part in parts]),
+        end=np.concatenate([part.end for part in parts]),
+        y=np.concatenate([part.y for part in parts]),
+        a_start=np.concatenate([part.a_start for part in parts]),
+        a_end=np.concatenate([part.a_end for part in parts]),
+    )
 
 
 def stamp(all_branches: Branches, mutuals: Mutuals = NO_MUTUALS) -> Stamps:
     """Y = C^H Yprimitive C, where row b of C is a_start at `start` and -a_end at `end`."""
-    start, end, y, a_start, a_end = all_branches
-    series = end != GROUND
-    first, second, a, b, y_series = start[series], end[series], a_start[series], a_end[series], y[series]
-    parts = [
-        (start, start, abs(a_start) ** 2 * y),
-        (first, second, -a.conj() * b * y_series),
-        (second, first, -b.conj() * a * y_series),
-        (second, second, abs(b) ** 2 * y_series),
+    blocks = _own_stamps(all_branches) + _mutual_stamps(all_branches, mutuals)
+    return Stamps(
+        row=np.concatenate([block.row for block in blocks]),
+        col=np.concatenate([block.col for block in blocks]),
+        y=np.concatenate([block.y for block in blocks]),
+    )
+
+
+def _own_stamps(all_branches: Branches) -> list[Stamps]:
+    """A branch from terminal f (`start`) to terminal t (`end`):
+
+        [ If ]   [ Yff  Yft ] [ Vf ]          [ Yff  Yft ]   [  |af|^2 y        -conj(af) at y ]
+        [ It ] = [ Ytf  Ytt ] [ Vt ]          [ Ytf  Ytt ] = [ -conj(at) af y    |at|^2 y      ]
+
+    A branch to GROUND has Yff alone.
+    """
+    Yff = abs(all_branches.a_start) ** 2 * all_branches.y
+
+    series = all_branches.end != GROUND
+    f = all_branches.start[series]
+    t = all_branches.end[series]
+    af = all_branches.a_start[series]
+    at = all_branches.a_end[series]
+    y = all_branches.y[series]
+    Yft = -af.conj() * at * y
+    Ytf = -at.conj() * af * y
+    Ytt = abs(at) ** 2 * y
+    return [
+        Stamps(all_branches.start, all_branches.start, Yff),
+        Stamps(f, t, Yft),
+        Stamps(t, f, Ytf),
+        Stamps(t, t, Ytt),
     ]
-    p, q, mutual = mutuals  # between lines, whose ratios are 1
-    parts += [(start[p], start[q], mutual), (start[p], end[q], -mutual)]
-    parts += [(end[p], start[q], -mutual), (end[p], end[q], mutual)]
-    return Stamps(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _mutual_stamps(all_branches: Branches, mutuals: Mutuals) -> list[Stamps]:
+    """What the voltages of line q drive in line p. The ratios of lines are 1.
+
+    [ If of p ]   [  Ym  -Ym ] [ Vf of q ]
+    [ It of p ] = [ -Ym   Ym ] [ Vt of q ]
+    """
+    from_p = all_branches.start[mutuals.row]
+    to_p = all_branches.end[mutuals.row]
+    from_q = all_branches.start[mutuals.col]
+    to_q = all_branches.end[mutuals.col]
+    Ym = mutuals.y
+    return [
+        Stamps(from_p, from_q, Ym),
+        Stamps(from_p, to_q, -Ym),
+        Stamps(to_p, from_q, -Ym),
+        Stamps(to_p, to_q, Ym),
+    ]

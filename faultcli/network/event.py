@@ -11,8 +11,12 @@ from faultcli.network.ports import SequenceView, Site
 from faultcli.solver.graph import sum_by
 from faultcli.solver.inverse import Singular
 from faultcli.solver.multiport import Inconsistent, Port, Solution, series_port, shunt_port, solve_ports
+from faultcli.solver.phasors import POSITIVE, SEQUENCES, ZERO
 
-_UNFELT_PU = 1e-7  # what rounding can leave of a 1 pu mode at points that it does not reach
+_NEGLIGIBLE_PU = 1e-7  # what rounding can leave of a 1 pu mode at points that it does not reach
+# Among the ports at one point of a line, the breaks come in the order of their faults, between these two.
+_FROM_SIDE = 0
+_TO_SIDE = np.inf
 
 
 class Solved(NamedTuple):
@@ -25,70 +29,102 @@ class Solved(NamedTuple):
     thevenin: np.ndarray  # by fault: seen from it, or across the break; nan where there is no path
     bus_v: np.ndarray
     terminal_current: np.ndarray  # out of the element into its bus
-    turn: np.ndarray  # by bus: the clock shift that has been put in, as a factor
+    clock_shift: np.ndarray  # by bus: the clock shift that has been put in, as a factor
     adrift: bool  # some conductor is cut off from all that would set its voltage
 
 
 def solve_event(network: Network, event: Event) -> Solved:
-    case, count = network.case, len(event.faults)
     sites, ports = _ports(network, event)
-    grounds = _needs_zero_sequence(network, event)
-    views = [SequenceView(network, sequence, sites, sequence > 0 or grounds) for sequence in range(3)]
-    islands = np.cumsum([0, *(view.floating.shape[1] for view in views)])
-    floating = np.zeros((3, len(sites), islands[-1]), complex)
-    for sequence, view in enumerate(views):
-        floating[sequence, :, islands[sequence] : islands[sequence + 1]] = view.floating
-    before = np.zeros((3, len(sites)), complex)
-    before[1] = [_before(network, site) for site in sites]
-    turn = _turns(network, [site.point.bus for site in sites])
-    ports = [port._replace(turn=turn[1, site.point.bus]) for port, site in zip(ports, sites, strict=True)]
-    noise_pu = max(view.noise_pu for view in views)
-    solution = _solve(event, ports, before, np.stack([view.coupling for view in views]), floating, noise_pu)
-    change = np.stack(
-        [
-            view.change(solution.imposed[s], solution.offsets[islands[s] : islands[s + 1]])
-            for s, view in enumerate(views)
-        ]
-    )
+    with_zero = _needs_zero_sequence(network, event)
+    views = [SequenceView(network, sequence, sites, known=with_zero or sequence != ZERO) for sequence in SEQUENCES]
+    site_bus = [site.point.bus for site in sites]
     series = np.array([site.is_series for site in sites])
-    mix = _least_voltage(network, change, solution.seen[:, ~series])
-    imposed, seen, change = solution.imposed @ mix, solution.seen @ mix, change @ mix
-    terminal_current = np.stack([view.currents(imposed[s], change[s]) for s, view in enumerate(views)])
-    terminal_current[1] += network.prefault.current
+
+    # The equations of the ports, and their solution.
+    clock_shift = _clock_shifts(network, site_bus)
+    site_shift = clock_shift[:, site_bus]
+    ports = [port._replace(clock_shift=site_shift[POSITIVE, k]) for k, port in enumerate(ports)]
+    prefault = np.zeros((3, len(sites)), complex)
+    for k, site in enumerate(sites):
+        prefault[POSITIVE, k] = _prefault_current(network, site) if site.is_series else _prefault_voltage(network, site)
+    coupling = np.stack([view.coupling for view in views])
+    floating, islands = _floating_islands(views)
+    noise_pu = max(view.noise_pu for view in views)
+    solution = _solve(event, ports, prefault, coupling, floating, noise_pu)
+
+    # The change of the node voltages, with the free modes settled.
+    change = np.stack([views[s].change(solution.imposed[s], solution.offsets[islands[s]]) for s in SEQUENCES])
+    mix = _least_voltage(network, change, solution.response[:, ~series])
+    imposed = solution.imposed @ mix
+    response = solution.response @ mix
+    change = change @ mix
+
+    # Superposition: the prefault state plus the change.
+    terminal_current = np.stack([views[s].currents(imposed[s], change[s]) for s in SEQUENCES])
+    terminal_current[POSITIVE] += network.prefault.current
     _add_switch_currents(network, sites, imposed, terminal_current)
     bus_v = change[:, network.topology.node]
-    bus_v[1] += network.prefault.v
-    at_sites = turn[:, [site.point.bus for site in sites]]
-    current, voltage = np.where(series, seen, imposed) * at_sites, np.where(series, imposed, seen) * at_sites
+    bus_v[POSITIVE] += network.prefault.v
+
+    count = len(event.faults)
+    current = np.where(series, response, imposed) * site_shift
+    voltage = np.where(series, imposed, response) * site_shift
+    prefault_v = np.array([_prefault_voltage(network, site) for site in sites[:count]])
+    free_modes_across_breaks = solution.imposed[:, series, 1:]
     return Solved(
         current=current[:, :count],
         voltage=voltage[:, :count],
-        sides={k: voltage[:, count + 2 * n : count + 2 * n + 2] for n, k in enumerate(np.flatnonzero(series).tolist())},
-        prefault_v=np.array([_before(network, site._replace(is_series=False)) for site in sites[:count]])
-        * at_sites[1, :count],
+        sides=_sides_of_breaks(series, voltage[:, count:]),
+        prefault_v=prefault_v * site_shift[POSITIVE, :count],
         thevenin=np.stack([view.thevenin()[:count] for view in views]),
-        bus_v=bus_v * turn,
-        terminal_current=terminal_current * turn[:, case.terminal_bus],
-        turn=turn,
-        adrift=bool(abs(solution.imposed[:, series, 1:]).max(initial=0) > 1e-6),
+        bus_v=bus_v * clock_shift,
+        terminal_current=terminal_current * clock_shift[:, network.case.terminal_bus],
+        clock_shift=clock_shift,
+        adrift=bool(abs(free_modes_across_breaks).max(initial=0) > 1e-6),
     )
 
 
 def _ports(network: Network, event: Event) -> tuple[list[Site], list[Port]]:
     """One port for each fault; then two for each break, which measure the voltage on its sides."""
-    case, sites, ports, probes = network.case, [], [], []
+    case = network.case
+    sites = []
+    ports = []
+    probes = []
     for number, (fault, point) in enumerate(event.faults, 1):
         if point.line >= 0 and not network.topology.active[case.lines.element[point.line]]:
             raise FaultcliError(f"the line of the fault at {point.location} is out of service. Choose another.")
-        zf, zp = (complex(z[0]) for z in fault.impedances(case, np.array([point.bus])))
+        zf_by_bus, zp_by_bus = fault.impedances(case, np.array([point.bus]))
+        zf = complex(zf_by_bus[0])
+        zp = complex(zp_by_bus[0])
         if fault.is_series:
-            sites.append(Site(point, True, (point.at, number)))
+            sites.append(Site(point, is_series=True, order=(point.at, number)))
             ports.append(series_port(fault.phases, None if fault.zf is None else zf))
-            probes += [Site(point, False, (point.at, side)) for side in (0, np.inf)]
+            probes.append(Site(point, is_series=False, order=(point.at, _FROM_SIDE)))
+            probes.append(Site(point, is_series=False, order=(point.at, _TO_SIDE)))
         else:
-            sites.append(Site(point, False, (point.at, np.inf if point.side == "to" else 0)))
+            side = _TO_SIDE if point.side == "to" else _FROM_SIDE
+            sites.append(Site(point, is_series=False, order=(point.at, side)))
             ports.append(shunt_port(fault.kind, fault.phases, zf, zp))
-    return sites + probes, ports + [shunt_port("", "", 0, 0)] * len(probes)
+    voltmeter = shunt_port(kind="", phases="", zf=0, zp=0)
+    return sites + probes, ports + [voltmeter] * len(probes)
+
+
+def _sides_of_breaks(series: np.ndarray, probe_v: np.ndarray) -> dict[int, np.ndarray]:
+    """By series fault: the voltages of its two probes."""
+    sides = {}
+    for n, fault in enumerate(np.flatnonzero(series).tolist()):
+        sides[fault] = probe_v[:, 2 * n : 2 * n + 2]
+    return sides
+
+
+def _floating_islands(views: list[SequenceView]) -> tuple[np.ndarray, list[slice]]:
+    """The floating islands of all sequences side by side, (3, ports, islands), and the columns of each sequence."""
+    bounds = np.cumsum([0] + [view.floating.shape[1] for view in views])
+    columns = [slice(bounds[sequence], bounds[sequence + 1]) for sequence in SEQUENCES]
+    floating = np.zeros((3, len(views[ZERO].sites), bounds[-1]), complex)
+    for sequence in SEQUENCES:
+        floating[sequence, :, columns[sequence]] = views[sequence].floating
+    return floating, columns
 
 
 def _needs_zero_sequence(network: Network, event: Event) -> bool:
@@ -102,36 +138,44 @@ def _needs_zero_sequence(network: Network, event: Event) -> bool:
     return bool(grounded) or not network.lacks_zero_data[[fault.point.bus for fault in event.faults]].any()
 
 
-def _before(network: Network, site: Site) -> complex:
-    """The prefault voltage of a shunt port, or the prefault current of a series port."""
-    v, lines, line = network.prefault.v, network.case.lines, site.point.line
-    if line < 0:
-        return v[site.point.bus]
-    drop = v[lines.from_bus[line]] - v[lines.to_bus[line]]
-    return (
-        drop / lines.z1[line] * network.prefault.loaded if site.is_series else v[site.point.bus] - site.point.at * drop
-    )
+def _prefault_voltage(network: Network, site: Site) -> complex:
+    """V(x) = V_from - x (V_from - V_to) on a line."""
+    v = network.prefault.v[site.point.bus]
+    if not site.on_line:
+        return v
+    return v - site.point.at * _prefault_drop(network, site.point.line)
 
 
-def _turns(network: Network, faulted: list[int]) -> np.ndarray:
+def _prefault_current(network: Network, site: Site) -> complex:
+    """I = (V_from - V_to) / z1 through a break. None flows in a flat state."""
+    if not network.prefault.loaded:
+        return 0j
+    return _prefault_drop(network, site.point.line) / network.case.lines.z1[site.point.line]
+
+
+def _prefault_drop(network: Network, line: int) -> complex:
+    lines = network.case.lines
+    return network.prefault.v[lines.from_bus[line]] - network.prefault.v[lines.to_bus[line]]
+
+
+def _clock_shifts(network: Network, faulted: list[int]) -> np.ndarray:
     """By sequence and bus: the factor that puts the clock shift back, counted from its island's first faulted bus."""
-    clock, island = network.case.bus_clock, network.topology.island
-    reference = np.zeros_like(clock)
+    island = network.topology.island
+    reference = np.full(len(island), faulted[0])  # by island
     for bus in reversed(faulted):
-        reference[island[bus]] = clock[bus]
-    lag = np.exp(-1j * np.pi / 6 * np.arange(12))[(clock - reference[island]) % 12]
-    return np.stack([np.ones_like(lag), lag, lag.conj()])
+        reference[island[bus]] = bus
+    shift = network.topology.clock_shifts(reference[island], np.arange(len(island)))
+    return np.broadcast_to(shift, (3, len(island)))
 
 
 def _solve(
-    event: Event, ports: list[Port], before: np.ndarray, coupling: np.ndarray, floating: np.ndarray, noise_pu: float
+    event: Event, ports: list[Port], prefault: np.ndarray, coupling: np.ndarray, floating: np.ndarray, noise_pu: float
 ) -> Solution:
     try:
-        return solve_ports(ports, before, coupling, floating, noise_pu)
+        return solve_ports(ports, prefault, coupling, floating, noise_pu)
     except Singular as error:
-        places = listing(
-            list(dict.fromkeys(event.faults[k].point.location for k in error.where if k < len(event.faults)))
-        )
+        locations = [event.faults[k].point.location for k in error.where if k < len(event.faults)]
+        places = listing(list(dict.fromkeys(locations)))
         raise FaultcliError(
             f"the fault at {places} has no single solution: two bolted faults short the same conductors, or "
             "reactances cancel (resonance). Give a fault an impedance, or delete one."
@@ -153,23 +197,25 @@ def _least_voltage(network: Network, change: np.ndarray, port_v: np.ndarray) -> 
     if change.shape[2] == 1:
         return np.ones(1)
     bus_v = change[:, network.topology.node]
-    bus_v[1, :, 0] += network.prefault.v
+    bus_v[POSITIVE, :, 0] += network.prefault.v
     unit = np.eye(change.shape[2], dtype=complex)
-    mix, modes = unit[0], unit[:, 1:]
+    mix = unit[0]
+    modes = unit[:, 1:]
     for v in (bus_v.reshape(-1, len(unit)), port_v.reshape(-1, len(unit))):
-        v = np.vstack([v, 0 * unit])  # at least as many rows as modes, so that the SVD keeps them all
+        v = np.vstack([v, np.zeros_like(unit)])  # at least as many rows as modes, so that the SVD keeps them all
         left, sizes, directions = np.linalg.svd(v @ modes, full_matrices=False)
-        modes, felt = modes @ directions.conj().T, sizes > _UNFELT_PU
-        mix = mix - modes[:, felt] @ (left[:, felt].conj().T @ (v @ mix) / sizes[felt])
-        modes = modes[:, ~felt]
+        modes = modes @ directions.conj().T
+        observable = sizes > _NEGLIGIBLE_PU
+        mix = mix - modes[:, observable] @ (left[:, observable].conj().T @ (v @ mix) / sizes[observable])
+        modes = modes[:, ~observable]
     return mix
 
 
 def _add_switch_currents(network: Network, sites: list[Site], imposed: np.ndarray, current: np.ndarray) -> None:
-    if len(network.topology.closed_switches):
-        at_bus = np.array([site.point.line < 0 for site in sites])
-        buses = np.array([site.point.bus for site in sites])[at_bus]
-        for sequence in range(3):
-            network.switches.fill(
-                current[sequence], sum_by(buses, imposed[sequence, at_bus], len(network.case.bus_ids))
-            )
+    if not len(network.topology.closed_switches):
+        return
+    at_bus = np.array([not site.on_line for site in sites])
+    buses = np.array([site.point.bus for site in sites])[at_bus]
+    for sequence in SEQUENCES:
+        drawn = sum_by(buses, imposed[sequence, at_bus], len(network.case.bus_ids))
+        network.switches.fill(current[sequence], drawn)

@@ -8,7 +8,7 @@ import numpy as np
 
 from faultcli.errors import FaultcliError, listing
 from faultcli.model.case import Case
-from faultcli.model.equipment import MISSING
+from faultcli.model.equipment import HV, MISSING
 from faultcli.network import equipment, prefault
 from faultcli.network.branches import GROUND, branches, join
 from faultcli.network.prefault import Prefault
@@ -17,6 +17,7 @@ from faultcli.network.switches import SwitchCurrents
 from faultcli.network.topology import Topology
 from faultcli.network.transformers import transformer_branches
 from faultcli.solver.graph import components
+from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin
 
 PERIODS = ("subtransient", "transient", "steady")
@@ -34,15 +35,21 @@ class Conditions(NamedTuple):
 
 
 class Network:
-    def __init__(self, topology: Topology, state: Prefault, description: str) -> None:
-        self.case, self.topology, self.prefault, self.description = topology.case, topology, state, description
+    """The sequence networks of a case in one state, each assembled when it is first needed."""
+
+    def __init__(self, topology: Topology, state: Prefault, description: str, is_load_flow: bool = False) -> None:
+        self.is_load_flow = is_load_flow
+        self.case = topology.case
+        self.topology = topology
+        self.prefault = state
+        self.description = description
         self.notes = list(state.notes)
         self._sequences: dict[int, SequenceNetwork] = {}
 
     def sequence(self, number: int) -> SequenceNetwork:
         if number not in self._sequences:
-            same = number == 2 and self._negative_equals_positive()
-            self._sequences[number] = self.sequence(1) if same else self._assemble(number)
+            same = number == NEGATIVE and self._negative_equals_positive()
+            self._sequences[number] = self.sequence(POSITIVE) if same else self._assemble(number)
         return self._sequences[number]
 
     def _negative_equals_positive(self) -> bool:
@@ -51,35 +58,44 @@ class Network:
         return not shifted and all((part.z1 == part.z2).all() for part in (case.sources, case.lines))
 
     def _assemble(self, number: int) -> SequenceNetwork:
-        topology, state = self.topology, self.prefault
+        topology = self.topology
+        state = self.prefault
         lines, mutuals = equipment.line_branches(topology, number, state.loaded)
         parts = [lines, equipment.source_branches(topology, number)]  # lines first: the mutuals count from there
         if len(self.case.transformers.element):
             parts.append(transformer_branches(topology, number, state.loaded))
-        if number == 0:
+        if number == ZERO:
             parts.append(equipment.grounding_branches(topology))
         if state.loaded:
             parts.append(equipment.load_branches(topology, number, state.load_y))
-            motor_y = prefault.motor_admittance(topology, state) * (number > 0)
-            parts.append(branches(np.arange(len(motor_y)), GROUND, motor_y))
+        if state.loaded and number != ZERO:
+            terminals = self.case.first_terminal[self.case.sources.element]
+            parts.append(branches(terminals, GROUND, prefault.motor_admittance(topology, state)))
         return SequenceNetwork(topology, number, join(parts), mutuals)
 
     @cached_property
     def switches(self) -> SwitchCurrents:
         return SwitchCurrents(self.topology)
 
+    @cached_property
+    def prefault_currents(self) -> np.ndarray:
+        """By terminal, those of switches included."""
+        current = self.prefault.current.copy()
+        if self.prefault.loaded and len(self.topology.closed_switches):
+            self.switches.fill(current, np.zeros(len(self.case.bus_ids)))
+        return current
+
     def thevenin(self, buses: np.ndarray, with_zero: bool = True) -> Thevenin:
         """z0 is nan where there is no path to ground, and where it is not known (see `require_zero_data`)."""
-        nodes, v = self.topology.node[buses], self.prefault.v[buses]
-        z1 = np.where(v != 0, self.sequence(1).driving_point(nodes), np.nan)
-        z2 = (
-            z1
-            if self.sequence(2) is self.sequence(1)
-            else np.where(v != 0, self.sequence(2).driving_point(nodes), np.nan)
-        )
+        nodes = self.topology.node[buses]
+        v = self.prefault.v[buses]
+        z1 = np.where(v != 0, self.sequence(POSITIVE).driving_point(nodes), np.nan)
+        z2 = z1
+        if self.sequence(NEGATIVE) is not self.sequence(POSITIVE):
+            z2 = np.where(v != 0, self.sequence(NEGATIVE).driving_point(nodes), np.nan)
         z0 = np.full(len(buses), np.nan, complex)
         if with_zero and (known := ~self.lacks_zero_data[buses]).any():
-            z0[known] = self.sequence(0).driving_point(nodes[known])
+            z0[known] = self.sequence(ZERO).driving_point(nodes[known])
         return Thevenin(v, z0, z1, z2)
 
     @cached_property
@@ -87,19 +103,20 @@ class Network:
         """Marks the elements in service whose place in the zero sequence the case does not give."""
         case = self.case
         missing = np.zeros(len(case.element_ids), bool)
-        missing[: len(case.sources.bus)] = (case.sources.zero_path == MISSING) & case.sources.feeds
+        missing[case.sources.element] = (case.sources.zero_path == MISSING) & case.sources.feeds
         missing[case.lines.element] = case.lines.zero_path == MISSING
-        missing[case.transformers.element] = case.transformers.winding[:, 0] == ""
+        missing[case.transformers.element] = case.transformers.winding[:, HV] == ""
         return missing & self.topology.active
 
     @cached_property
     def _zero_reach(self) -> np.ndarray:
         """By bus: a label for all that zero-sequence current could reach, whatever the missing data are."""
-        case, node = self.case, self.topology.node
+        case = self.case
+        node = self.topology.node
         live = equipment.live_couplings(self.topology)
         coupled = [node[case.lines.from_bus[lines[live]]] for lines in (case.couplings.first, case.couplings.second)]
         unknown = [node[buses] for buses in case.links(self.without_zero_data)]
-        first, second = map(np.concatenate, zip(self.sequence(0).edges, coupled, unknown, strict=True))
+        first, second = map(np.concatenate, zip(self.sequence(ZERO).edges, coupled, unknown, strict=True))
         return components(self.topology.node_count, first, second)[node]
 
     @cached_property
@@ -127,10 +144,13 @@ class Network:
             "lines": "z0, or the ratio z0_z1",
         }
         for name, remedy in remedies.items():
-            section, rows = case.file.sections[name], lacking - case.first_element[name]
-            if len(rows := rows[(rows >= 0) & (rows < len(section))]):
-                names = listing([section.ids[row] for row in rows], 40)
-                lines.append(f"{section.rows.file}:{section.rows.lines[rows[0]]}: {name} {names}: give {remedy}.")
+            elements = np.intersect1d(lacking, case.elements_of(name))
+            if len(elements):
+                file, row_lines = case.written[name]
+                _, row = case.place(elements[0])
+                lines.append(
+                    f"{file}:{row_lines[row]}: {name} {listing(case.element_names(elements), 40)}: give {remedy}."
+                )
         raise FaultcliError("\n  ".join([*lines, "The faults 3ph and ll need none of it: try --fault 3ph,ll."]))
 
 
@@ -156,7 +176,7 @@ def build_network(case: Case, conditions: Conditions = Conditions()) -> Network:
             from faultcli.network.load_flow import solve_flow
 
             state = solve_flow(before).state
-    network = Network(topology, state, f"prefault {state.description}, {conditions.period}")
+    network = Network(topology, state, f"prefault {state.description}, {conditions.period}", mode == "flow")
     if conditions.prefault is None and mode != case.prefault:
         network.notes.append(f"--voltage makes the prefault state flat; the case's own is {case.prefault}.")
     if mode == "given" and np.isnan(case.bus_v).all():
@@ -170,9 +190,9 @@ def in_period(case: Case, period: str, out: tuple[int, ...] = ()) -> Case:
         return case
     sources = case.sources
     x = sources.x1_transient if period == "transient" else sources.x1_steady
-    lacking = np.isnan(x) & ~sources.is_induction & case.in_service[: len(x)] & ~np.isin(np.arange(len(x)), out)
+    lacking = np.isnan(x) & ~sources.is_induction & case.in_service[sources.element] & ~np.isin(sources.element, out)
     if lacking.any():
-        names = listing(case.element_names(np.flatnonzero(lacking)), 40)
+        names = listing(case.element_names(sources.element[lacking]), 40)
         raise FaultcliError(f"the {period} period needs x1_{period}, which is missing on {names}. Add it to each.")
     z1 = np.where(np.isnan(x), sources.z1, sources.z1.real + 1j * x)
     return replace(case, sources=sources._replace(z1=z1, feeds=sources.feeds & ~np.isnan(x)))

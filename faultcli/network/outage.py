@@ -4,12 +4,10 @@ Taking an element out subtracts a term y l r^T from Ybus for each of its branche
 
     Z'[b, b] = Z[b, b] + (Z[b, :] L) (diag(1 / y) - R^T Z L)^-1 (R^T Z[:, b])
 
-which needs Z only among the element's ends and the bus. A part that the outage cuts from ground would make that
-singular, so it is found from the topology and given a ground of its own, through which no current can flow.
+which needs Z only among the element's ends and the bus (solver/woodbury.py). A part that the outage cuts from ground
+would make that singular, so it is found from the topology and given a ground of its own, through which no current
+can flow.
 """
-
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,178 +15,154 @@ from faultcli import progress
 from faultcli.network.branches import GROUND
 from faultcli.network.network import Network
 from faultcli.network.sequence import SequenceNetwork
-from faultcli.network.topology import Topology
-from faultcli.solver.cuts import Cuts
-from faultcli.solver.graph import components, matches, sum_by
+from faultcli.solver.cuts import UNREACHED, Cuts
+from faultcli.solver.graph import components, matches
+from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin
+from faultcli.solver.woodbury import Terms, driving_points
 
-_ROUNDING = 1e-15  # of an entry of Zbus, relative to the largest that an update uses
-_TRUSTED = 1e-7  # an update whose error may be above this is replaced by a new factorization
 _MOST_MUTUALS = 40  # of one line; the work of its update grows with their square
 
 
-class _Terms(NamedTuple):
-    """The terms y l r^T, sorted by element, and the entries of their vectors l and r."""
-
-    element: np.ndarray
-    y: np.ndarray
-    term: np.ndarray
-    node: np.ndarray
-    left: np.ndarray
-    right: np.ndarray
-
-
-def thevenin_without(
-    network: Network,
-    buses: np.ndarray,
-    elements: np.ndarray,
-    with_zero: bool,
-    rebuild: Callable[[int], Network | None],
-    always_rebuild: np.ndarray | bool = False,
-) -> Thevenin:
-    """At each bus, with the element beside it out. What no update can give comes from `rebuild(element)`.
-
-    Where that gives None, v is nan.
-    """
-    result = np.full((4, len(buses)), np.nan, complex)
-    afresh = np.isin(elements, network.case.switches.element) | always_rebuild
-    if len(rows := np.flatnonzero(~afresh)):
-        result[:, rows], afresh[rows] = _updated(network, buses[rows], elements[rows], with_zero)
-    rows = np.flatnonzero(afresh)
-    rows = rows[np.argsort(elements[rows], kind="stable")]
-    groups = np.split(rows, np.flatnonzero(np.diff(elements[rows])) + 1) if len(rows) else []
-    for group in progress.counted(groups, "solving outages afresh"):
-        rebuilt = rebuild(int(elements[group[0]]))
-        result[:, group] = np.nan if rebuilt is None else rebuilt.thevenin(buses[group], with_zero)
-    return Thevenin(*result)
-
-
-def without(network: Network, element: int) -> Network:
-    """With the prefault voltages as they were, wherever a source still feeds."""
-    topology = Topology(network.case, [*np.flatnonzero(~network.topology.active).tolist(), element])
-    v = network.prefault.v * topology.fed_by(network.case.sources.feeds)
-    return Network(topology, network.prefault._replace(v=v), network.description)
-
-
-def _updated(network: Network, buses: np.ndarray, elements: np.ndarray, with_zero: bool) -> tuple[Thevenin, np.ndarray]:
-    """Also marks the results that are not to be trusted."""
+def updated(network: Network, buses: np.ndarray, elements: np.ndarray, with_zero: bool) -> tuple[Thevenin, np.ndarray]:
+    """At each bus, with the element beside it out, which is no switch. Also marks the results not to be trusted."""
     progress.stage("updating for each outage")
-    nodes, positive = network.topology.node[buses], network.sequence(1)
-    grounded = _Separation(positive)
-    fed = grounded
+    case = network.case
+    nodes = network.topology.node[buses]
+    positive = network.sequence(POSITIVE)
+    from_ground = _Separation(positive)
+    from_sources = from_ground
     if network.prefault.loaded:  # loads are a path to ground, but they feed nothing
-        feeding = np.zeros(len(network.case.element_ids), bool)
-        feeding[: len(network.case.sources.bus)] = network.case.sources.feeds
-        fed = _Separation(positive, feeding)
-    live = (network.prefault.v[buses] != 0) & ~fed.cuts_off(elements, nodes)
-    z, doubtful = np.full((3, len(buses)), np.nan, complex), np.zeros(len(buses), bool)
-    for sequence in (1, 2, 0)[: 2 + with_zero]:
-        matrix, rows = network.sequence(sequence), live
-        if sequence == 2 and matrix is positive:
-            z[2] = z[1]
-            continue
-        separation = grounded if sequence else _Separation(matrix)
-        if sequence == 0:
-            cut, unequal = separation.cuts_off(elements, nodes), matrix.ratios(np.ones(len(matrix.edges[0]), bool))[1]
-            # Unequal ratios round a loop are a path to ground that the topology does not show.
-            doubtful |= live & unequal[nodes] & (cut | (separation.tree.entered[nodes] < 0))
-            rows = live & ~cut & ~matrix.floating[nodes]
-        crowded = _crowded(matrix)
-        doubtful |= rows & (crowded | separation.in_pieces)[elements]
-        rows = rows & ~doubtful
-        z[sequence, rows], doubtful[rows] = _driving_points(matrix, separation, nodes[rows], elements[rows])
-    return Thevenin(network.prefault.v[buses] * live, *z), doubtful
+        feeding = np.zeros(len(case.element_ids), bool)
+        feeding[case.sources.element] = case.sources.feeds
+        from_sources = _Separation(positive, feeding)
+    live = (network.prefault.v[buses] != 0) & ~from_sources.cuts_off(elements, nodes)
+
+    z = np.full((3, len(buses)), np.nan, complex)
+    doubtful = np.zeros(len(buses), bool)
+
+    def update(sequence: int, separation: _Separation, wanted: np.ndarray) -> None:
+        matrix = network.sequence(sequence)
+        unsuited = _heavily_coupled(matrix) | separation.in_pieces
+        doubtful[wanted & unsuited[elements]] = True
+        rows = wanted & ~doubtful
+        terms = _terms(matrix, separation, elements[rows])
+        z_updated, inexact = driving_points(matrix.zbus, terms, nodes[rows], elements[rows], len(case.element_ids))
+        z[sequence, rows] = z_updated
+        doubtful[rows] = inexact
+
+    update(POSITIVE, from_ground, live)
+    if network.sequence(NEGATIVE) is positive:
+        z[NEGATIVE] = z[POSITIVE]
+    else:
+        update(NEGATIVE, from_ground, live)
+    if with_zero:
+        zero = network.sequence(ZERO)
+        separation = _Separation(zero)
+        cut_off = separation.cuts_off(elements, nodes)
+        # Unequal ratios round a loop are a path to ground that the topology does not show.
+        every_edge = np.ones(len(zero.edges[0]), bool)
+        _, unequal_ratios = zero.ratios(every_edge)
+        never_grounded = separation.tree.entered[nodes] == UNREACHED
+        doubtful[live & unequal_ratios[nodes] & (cut_off | never_grounded)] = True
+        update(ZERO, separation, live & ~cut_off & ~zero.floating[nodes])
+
+    v = np.where(live, network.prefault.v[buses], 0)
+    return Thevenin(v, z[ZERO], z[POSITIVE], z[NEGATIVE]), doubtful
 
 
 class _Separation:
     """What each outage cuts from ground in one sequence; with `grounding`, from the marked elements' grounds."""
 
     def __init__(self, matrix: SequenceNetwork, grounding: np.ndarray | None = None) -> None:
-        case, node, branches = matrix.topology.case, matrix.topology.terminal_node, matrix.branches
-        series, nodes = branches.end != GROUND, matrix.topology.node_count
-        # A piece is a part of an element that hangs together. A zigzag winding is one apart from the other windings.
-        used = np.flatnonzero(np.bincount(np.r_[branches.start, branches.end[series]], minlength=1))
+        case = matrix.topology.case
+        node = matrix.topology.terminal_node
+        branches = matrix.branches
+        series = branches.end != GROUND
+
+        # The vertices of the graph are the nodes, then ground, then the pieces. A piece is a part of an element that
+        # hangs together. A zigzag winding is one apart from the other windings.
+        ground = matrix.topology.node_count
+        first_piece = ground + 1
+        terminals = np.flatnonzero(np.bincount(np.r_[branches.start, branches.end[series]], minlength=1))
         lowest = components(len(node), branches.start[series], branches.end[series])
-        firsts = used[lowest[used] == used]
-        piece = nodes + 1 + np.searchsorted(firsts, lowest)
+        piece_terminal = terminals[lowest[terminals] == terminals]  # by piece: its first terminal
+        piece = first_piece + np.searchsorted(piece_terminal, lowest)  # by terminal
+
+        # Its edges join each piece to the nodes of its terminals, and to ground if it has a shunt branch.
         shunts = branches.start[~series]
-        to_ground = piece[shunts if grounding is None else shunts[grounding[case.terminal_element[shunts]]]]
         if grounding is None:
-            to_ground = np.r_[to_ground, np.flatnonzero(matrix.pinned)]
-        first, second = np.r_[piece[used], to_ground], np.r_[node[used], np.full(len(to_ground), nodes)]
-        self.tree = Cuts(nodes + 1 + len(firsts), first, second, root=nodes)
-        owner = case.terminal_element[firsts]
-        self.in_pieces = np.bincount(owner, minlength=len(case.element_ids)) > 1
+            to_ground = np.r_[piece[shunts], np.flatnonzero(matrix.pinned)]
+        else:
+            to_ground = piece[shunts[grounding[case.terminal_element[shunts]]]]
+        first = np.r_[piece[terminals], to_ground]
+        second = np.r_[node[terminals], np.full(len(to_ground), ground)]
+        self.tree = Cuts(first_piece + len(piece_terminal), first, second, root=ground)
+
+        piece_element = case.terminal_element[piece_terminal]
+        self.in_pieces = np.bincount(piece_element, minlength=len(case.element_ids)) > 1
         # The top node of each part that would be cut off, and the element that it hangs on.
-        self.tops = np.flatnonzero(self.tree.hangs[:nodes] & (self.tree.parent[:nodes] > nodes))
-        self.holders = owner[self.tree.parent[self.tops] - nodes - 1]
+        self.tops = np.flatnonzero(self.tree.hangs[:ground] & (self.tree.parent[:ground] >= first_piece))
+        self.hangs_on = piece_element[self.tree.parent[self.tops] - first_piece]
 
     def cuts_off(self, elements: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-        row, part = matches(self.holders, elements)
+        row, part = matches(self.hangs_on, elements)
         return np.bincount(row[self.tree.below(self.tops[part], nodes[row])], minlength=len(nodes)) > 0
 
 
-def _crowded(matrix: SequenceNetwork) -> np.ndarray:
+def _heavily_coupled(matrix: SequenceNetwork) -> np.ndarray:
+    """Marks the elements with so many mutuals that a new factorization is less work than an update."""
     case = matrix.topology.case
     owner = case.terminal_element[matrix.branches.start[matrix.mutuals.col]]
     return np.bincount(owner, minlength=len(case.element_ids)) > _MOST_MUTUALS
 
 
-def _terms(matrix: SequenceNetwork, separation: _Separation, elements: np.ndarray) -> _Terms:
-    case, node, branches, mutuals = matrix.topology.case, matrix.topology.terminal_node, matrix.branches, matrix.mutuals
-    owner = case.terminal_element[branches.start]
-    removed, pinned = np.flatnonzero(np.isin(owner, elements)), np.flatnonzero(np.isin(separation.holders, elements))
-    # A coupled line takes Yp[:, k] Yp[k, :] / Yp[k, k] out of the primitive matrix: one term, over its whole group.
+def _terms(matrix: SequenceNetwork, separation: _Separation, elements: np.ndarray) -> Terms:
+    """What the outage of each of these elements subtracts from Ybus."""
+    return _removed_branches(matrix, elements).joined(_new_grounds(separation, elements))
+
+
+def _removed_branches(matrix: SequenceNetwork, elements: np.ndarray) -> Terms:
+    """One term for each branch: y l r^T, with r = a_start at its start and -a_end at its end, and l = conj(r).
+
+    A coupled line k takes Yp[:, k] Yp[k, :] / Yp[k, k] out of the primitive matrix. That is still one term, but its
+    vectors reach each line m of the group, with the weight Yp[m, k] / Yp[k, k].
+    """
+    branches = matrix.branches
+    mutuals = matrix.mutuals
+    owner = matrix.topology.case.terminal_element[branches.start]
+    removed = np.flatnonzero(np.isin(owner, elements))
+
+    # The branches that each term reaches: its own, then those coupled to it.
     coupled, mutual = matches(mutuals.col, removed)
-    term, branch = np.r_[np.arange(len(removed)), coupled], np.r_[removed, mutuals.row[mutual]]
+    term = np.r_[np.arange(len(removed)), coupled]
+    branch = np.r_[removed, mutuals.row[mutual]]
     weight = np.r_[np.ones(len(removed)), mutuals.y[mutual] / branches.y[removed[coupled]]]
+
+    # An entry at the start of each, then one at the end of each that does not go to ground.
     series = branches.end[branch] != GROUND
-    term, weight = np.r_[term, term[series]], np.r_[weight, weight[series]]
-    at = node[np.r_[branches.start[branch], branches.end[branch[series]]]]
+    terminal = np.r_[branches.start[branch], branches.end[branch[series]]]
     a = np.r_[branches.a_start[branch], -branches.a_end[branch[series]]]
-    ones = np.ones(len(pinned))  # each new ground is a resistor of 1 pu
-    element = np.r_[owner[removed], separation.holders[pinned]]
-    order = np.argsort(element, kind="stable")
-    term = np.argsort(order)[np.r_[term, len(removed) + np.arange(len(pinned))]]
-    left, right = np.r_[weight * a.conj(), ones], np.r_[weight * a, ones]
-    y = np.r_[branches.y[removed], -ones]
-    return _Terms(element[order], y[order], term, np.r_[at, separation.tops[pinned]], left, right)
-
-
-def _driving_points(
-    matrix: SequenceNetwork, separation: _Separation, nodes: np.ndarray, elements: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    terms = _terms(matrix, separation, elements)
-    owner = terms.element[terms.term]
-    i, k = matches(owner, owner)  # pairs of entries within one element
-    row, j = matches(owner, elements)  # the entries that each result needs
-    wanted = (
-        np.r_[terms.node[i], nodes[row], terms.node[j], nodes],
-        np.r_[terms.node[k], terms.node[j], nodes[row], nodes],
+    weight = np.r_[weight, weight[series]]
+    return Terms(
+        update=owner[removed],
+        y=branches.y[removed],
+        term=np.r_[term, term[series]],
+        node=matrix.topology.terminal_node[terminal],
+        left=weight * a.conj(),
+        right=weight * a,
     )
-    z_among, z_row, z_column, z = np.split(matrix.zbus(*wanted), np.cumsum([len(i), len(j), len(j)]))
-    rank = np.bincount(terms.element, minlength=len(separation.in_pieces))
-    place = np.arange(len(terms.element)) - np.searchsorted(terms.element, terms.element)  # of a term in its element
-    largest = np.zeros(len(rank))
-    np.maximum.at(largest, owner[i], abs(z_among))
-    doubtful = np.zeros(len(nodes), bool)
-    for size in sorted(set(rank[elements].tolist()) - {0}):
-        number, results = np.cumsum(rank == size) - 1, np.flatnonzero(rank[elements] == size)
-        pairs, entries, own = rank[owner[i]] == size, rank[elements[row]] == size, rank[terms.element] == size
-        cell = (number[owner[i]] * size + place[terms.term[i]]) * size + place[terms.term[k]]
-        cells = (number[-1] + 1) * size * size
-        small = -sum_by(cell[pairs], (terms.right[i] * z_among * terms.left[k])[pairs], cells).reshape(-1, size, size)
-        small[number[terms.element[own]], place[own], place[own]] += 1 / terms.y[own]
-        cell = np.searchsorted(results, row[entries]) * size + place[terms.term[j[entries]]]
-        before, after = (
-            sum_by(cell, values[entries], len(results) * size).reshape(-1, size)
-            for values in (z_row * terms.left[j], terms.right[j] * z_column)
-        )
-        singular = np.linalg.det(small) == 0
-        small[singular] = np.eye(size)
-        which = number[elements[results]]
-        solved = np.linalg.solve(small[which], after[:, :, None])[:, :, 0]
-        z[results] += (before * solved).sum(axis=1)
-        error = _ROUNDING * largest[elements[results]] * (1 + abs(solved).sum(axis=1)) ** 2
-        doubtful[results] = singular[which] | ~(error <= _TRUSTED * abs(z[results]))
-    return z, doubtful
+
+
+def _new_grounds(separation: _Separation, elements: np.ndarray) -> Terms:
+    """A resistor of 1 pu to ground at the top of each part that is cut off. Terms are subtracted, so y = -1."""
+    parts = np.flatnonzero(np.isin(separation.hangs_on, elements))
+    ones = np.ones(len(parts))
+    return Terms(
+        update=separation.hangs_on[parts],
+        y=-ones,
+        term=np.arange(len(parts)),
+        node=separation.tops[parts],
+        left=ones,
+        right=ones,
+    )

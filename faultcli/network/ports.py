@@ -16,6 +16,9 @@ from faultcli.model.faults import Point
 from faultcli.network import equipment
 from faultcli.network.network import Network
 from faultcli.solver.graph import sum_by
+from faultcli.solver.phasors import ZERO
+
+_NO_BRANCH = -1  # for a port at a bus, or on a line that is open in this sequence
 
 
 class Site(NamedTuple):
@@ -25,36 +28,41 @@ class Site(NamedTuple):
     is_series: bool
     order: tuple[float, float]
 
+    @property
+    def on_line(self) -> bool:
+        return self.point.line >= 0
+
 
 class SequenceView:
     """One sequence network as the ports see it. One that is not `known` carries no current."""
 
     def __init__(self, network: Network, sequence: int, sites: list[Site], known: bool) -> None:
-        self.case, self.topology, self.sites, self.number, self.known = (
-            network.case,
-            network.topology,
-            sites,
-            sequence,
-            known,
-        )
-        count, nodes = len(sites), network.topology.node_count
-        self.coupling, self.floating = np.zeros((count, count), complex), np.zeros((count, 0), complex)
-        self.columns, self.noise_pu = np.zeros((nodes, count), complex), 0.0
+        self.case = network.case
+        self.topology = network.topology
+        self.sites = sites
+        self.sequence = sequence
+        self.known = known
+        count = len(sites)
+        nodes = network.topology.node_count
+        self.coupling = np.zeros((count, count), complex)
+        self.floating = np.zeros((count, 0), complex)
+        self.columns = np.zeros((nodes, count), complex)
+        self.noise_pu = 0.0
         if not known:
             return
         self.network = network.sequence(sequence)
         self.noise_pu = self.network.noise_pu
-        self.lines = (
-            equipment.conducting_lines(self.topology, sequence)
-            if any(s.point.line >= 0 for s in sites)
-            else np.zeros(0, int)
-        )
+        self.lines = np.zeros(0, int)
+        if any(site.on_line for site in sites):
+            self.lines = equipment.conducting_lines(self.topology, sequence)
         self.branch = [self._branch(site.point.line) for site in sites]
         self.direct = [self._direct(k) for k in range(count)]
         injected = np.zeros((nodes, count), complex)
-        for k, (site, (terminals, amounts)) in enumerate(zip(sites, self.direct, strict=True)):
+        for k, site in enumerate(sites):
+            terminals, amounts = self.direct[k]
             np.add.at(injected[:, k], self.topology.terminal_node[terminals], amounts)
-            injected[self.topology.node[site.point.bus], k] -= site.point.line < 0
+            if not site.on_line:
+                injected[self.topology.node[site.point.bus], k] -= 1
         self.columns = self.network.voltages(injected)
         if any(site.is_series for site in sites):
             self._refine(injected)
@@ -78,7 +86,7 @@ class SequenceView:
 
     def _branch(self, line: int) -> int:
         position = int(np.searchsorted(self.lines, line))
-        return position if position < len(self.lines) and self.lines[position] == line else -1
+        return position if position < len(self.lines) and self.lines[position] == line else _NO_BRANCH
 
     def _primitive_column(self, branch: int) -> tuple[np.ndarray, np.ndarray]:
         """The branches that a voltage in this one drives a current through, and the admittances."""
@@ -88,8 +96,10 @@ class SequenceView:
 
     def _direct(self, k: int) -> tuple[np.ndarray, np.ndarray]:
         """The currents that a unit at port k sends out of terminals while the bus voltages stand still."""
-        branches, branch, x = self.network.branches, self.branch[k], self.sites[k].point.at
-        if branch < 0:
+        branches = self.network.branches
+        branch = self.branch[k]
+        x = self.sites[k].point.at
+        if branch == _NO_BRANCH:
             return np.zeros(0, int), np.zeros(0)
         if not self.sites[k].is_series:
             return np.array([branches.start[branch], branches.end[branch]]), np.array([x - 1, -x])
@@ -98,47 +108,65 @@ class SequenceView:
 
     def _on_the_line(self, k: int, m: int) -> complex:
         """What port k sees of a unit at port m while the bus voltages stand still."""
-        a, b = self.sites[k], self.sites[m]
-        if self.branch[k] < 0 or self.branch[m] < 0:
+        if self.branch[k] == _NO_BRANCH or self.branch[m] == _NO_BRANCH:
             return 0
-        if a.is_series and b.is_series:
+        site = self.sites[k]
+        other = self.sites[m]
+        if site.is_series and other.is_series:
             driven, admittance = self._primitive_column(self.branch[m])
             return -admittance[driven == self.branch[k]].sum()
-        same_line = a.point.line == b.point.line
-        if a.is_series or b.is_series:
-            gap, shunt = (a, b) if a.is_series else (b, a)
-            return same_line * (shunt.point.at - (gap.order < shunt.order)) * (-1 if a.is_series else 1)
-        lines, x, y = self.case.lines, a.point.at, b.point.at
-        z = (
-            (lines.z0, lines.z1, lines.z2)[self.number][a.point.line]
-            if same_line
-            else self._mutual(a.point.line, b.point.line)
-        )
-        if not same_line and z.imag < 0:  # the lines run opposite ways, so y counts from the other end
-            z, y = -z, 1 - y
-        return -z * min(x, y) * (1 - max(x, y))
+        if site.is_series:
+            return -_share_of_break(site, other)
+        if other.is_series:
+            return _share_of_break(other, site)
+        return -self._transfer_impedance(site.point, other.point)
+
+    def _transfer_impedance(self, point: Point, other: Point) -> complex:
+        """z min(x, y) (1 - max(x, y)): the drop at x for a unit current drawn at y, with the lines' ends grounded."""
+        x = point.at
+        y = other.at
+        if point.line == other.line:
+            z = equipment.line_impedance(self.case.lines, self.sequence)[point.line]
+        else:
+            z = self._mutual(point.line, other.line)
+            if z.imag < 0:  # the lines run opposite ways, so y counts from the other end
+                z = -z
+                y = 1 - y
+        return z * min(x, y) * (1 - max(x, y))
 
     def _mutual(self, line: int, other: int) -> complex:
-        first, second = self.case.couplings.first, self.case.couplings.second
+        if self.sequence != ZERO:
+            return 0j
+        first = self.case.couplings.first
+        second = self.case.couplings.second
         pair = ((first == line) & (second == other)) | ((first == other) & (second == line))
-        return self.case.couplings.z0[pair & equipment.live_couplings(self.topology)].sum() * (self.number == 0)
+        return self.case.couplings.z0[pair & equipment.live_couplings(self.topology)].sum()
 
     def _find_floating(self) -> None:
         """A column for each ungrounded island that has a shunt port. A point on an open line is an island alone."""
-        label, weight = [], []
+        label = np.zeros(len(self.sites), int)
+        weight = np.zeros(len(self.sites), complex)
         for k, site in enumerate(self.sites):
-            node, alone = self.topology.node[site.point.bus], site.point.line >= 0 and self.branch[k] < 0
-            label.append(-1 - k if alone else int(self.network.island[node]))
-            weight.append(0 if site.is_series else 1 if alone else self.network.weight[node])
-        self.islands = list(dict.fromkeys(island for island, w in zip(label, weight, strict=True) if w))
-        self.floating = (np.array(label)[:, None] == np.array(self.islands)) * np.array(weight, complex)[:, None]
+            if site.on_line and self.branch[k] == _NO_BRANCH:
+                label[k] = -1 - k  # negative, so that it is no island of the network
+                weight[k] = 1
+            else:
+                node = self.topology.node[site.point.bus]
+                label[k] = self.network.island[node]
+                weight[k] = self.network.weight[node]
+            if site.is_series:
+                weight[k] = 0
+        self.islands = list(dict.fromkeys(label[weight != 0].tolist()))
+        in_island = label[:, None] == np.array(self.islands)
+        self.floating = np.where(in_island, weight[:, None], 0)
 
     def change(self, imposed: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """The change of every node's voltage, for each column of unknowns."""
         change = self.columns @ imposed
         if not self.known or not self.network.floating.any():
             return change
-        island, weight = self.network.island, self.network.weight
+        island = self.network.island
+        weight = self.network.weight
         # An ungrounded island with no port has no net charge: a voltage induced along it centres on zero.
         charge = weight.conj() * np.bincount(self.topology.node)  # each bus of a node has its stray capacitance
         total = np.maximum(np.bincount(island, (charge * weight).real, len(island)), 1e-300)
@@ -158,7 +186,19 @@ class SequenceView:
         return current
 
     def thevenin(self) -> np.ndarray:
-        own = -np.diag(self.coupling)
+        """The impedance seen from each shunt port, or across each break; nan where there is no path."""
+        own = -np.diag(self.coupling)  # an impedance for a shunt port, and an admittance for a break
         series = np.array([site.is_series for site in self.sites])
         no_path = self.floating.any(axis=1) | (series & (abs(own) <= self.noise_pu)) | (not self.known)
-        return np.where(no_path, np.nan, np.where(series, 1 / np.where(no_path | ~series, 1, own), own))
+        z = np.where(no_path, np.nan, own)
+        across_break = series & ~no_path
+        z[across_break] = 1 / own[across_break]
+        return z
+
+
+def _share_of_break(series: Site, shunt: Site) -> float:
+    """The voltage at x for a unit voltage across a break in its line: x before the break, and x - 1 after it."""
+    if series.point.line != shunt.point.line:
+        return 0
+    x = shunt.point.at
+    return x - 1 if series.order < shunt.order else x

@@ -20,18 +20,24 @@ class SequenceNetwork:
     """
 
     def __init__(self, topology: Topology, sequence: int, branches: Branches, mutuals: Mutuals) -> None:
-        self.topology, self.sequence, self.branches, self.mutuals = topology, sequence, branches, mutuals
+        self.topology = topology
+        self.sequence = sequence
+        self.branches = branches
+        self.mutuals = mutuals
         self.stamps = stamp(branches, mutuals)
-        count, node = topology.node_count, topology.terminal_node
+        count = topology.node_count
+        node = topology.terminal_node
         series = branches.end != GROUND
-        self.edges = node[branches.start[series]], node[branches.end[series]]
-        self.island = components(count, *self.edges)
+        from_node = node[branches.start[series]]
+        to_node = node[branches.end[series]]
+        self.edges = (from_node, to_node)
+        self.island = components(count, from_node, to_node)
         self.floating = ~touching(self.island, node[branches.start[~series]])
         self.weight = np.zeros(count, complex)
         if self.floating.any():
-            self.weight, unequal = self.ratios(self.floating[self.edges[0]])
+            self.weight, unequal = self.ratios(self.floating[from_node])
             self.floating &= ~unequal
-            self.weight *= self.floating
+            self.weight[~self.floating] = 0
         self.pinned = self.floating & (self.island == np.arange(count))
 
     def ratios(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -40,9 +46,12 @@ class SequenceNetwork:
         Unequal ratios round a loop drive a current through it, so they are a path to ground of their own.
         """
         series = self.branches.end != GROUND
-        first, second = self.edges[0][edges], self.edges[1][edges]
+        from_node, to_node = self.edges
+        first = from_node[edges]
+        second = to_node[edges]
         ratio = (self.branches.a_start[series] / self.branches.a_end[series])[edges] + 0j
-        weight = np.exp(potentials(len(self.island), first, second, np.log(ratio))[0])
+        log_weight, _ = potentials(len(self.island), first, second, np.log(ratio))
+        weight = np.exp(log_weight)
         unequal = abs(weight[first] * ratio / weight[second] - 1) > _SAME_RATIO
         return weight, touching(self.island, first[unequal])
 
@@ -57,7 +66,9 @@ class SequenceNetwork:
         rows, cols, y = self.ybus()
         if len(pins := np.flatnonzero(self.pinned)):  # a pinned node's row and column are those of the identity
             kept = ~self.pinned[rows] & ~self.pinned[cols]
-            rows, cols, y = np.r_[rows[kept], pins], np.r_[cols[kept], pins], np.r_[y[kept], np.ones(len(pins))]
+            rows = np.r_[rows[kept], pins]
+            cols = np.r_[cols[kept], pins]
+            y = np.r_[y[kept], np.ones(len(pins))]
         try:
             return Inverse(len(self.island), rows, cols, y)
         except Singular as error:
@@ -65,7 +76,7 @@ class SequenceNetwork:
 
     def voltages(self, injected: np.ndarray) -> np.ndarray:
         """Zbus times columns of currents by node."""
-        return self.inverse.solve(injected * ~self.pinned[:, None])
+        return self.inverse.solve(np.where(self.pinned[:, None], 0, injected))
 
     def zbus(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         """Entries by node."""

@@ -17,7 +17,8 @@ class Topology:
         self.case = case
         self.active = case.in_service.copy()
         self.active[list(out)] = False
-        switches, buses = case.switches, len(case.bus_ids)
+        switches = case.switches
+        buses = len(case.bus_ids)
         self.closed_switches = np.flatnonzero(self.active[switches.element] & switches.closed)
         lowest = components(buses, switches.from_bus[self.closed_switches], switches.to_bus[self.closed_switches])
         is_first = lowest == np.arange(buses)
@@ -27,7 +28,7 @@ class Topology:
         self.terminal_node = self.node[case.terminal_bus]
         self.links = case.links(self.active)
         self.island = components(buses, *self.links)
-        self.running = self.active[: len(case.sources.bus)]  # by source
+        self.running = self.active[case.sources.element]  # by source
 
     def fed_by(self, sources: np.ndarray) -> np.ndarray:
         """Marks the buses that any of the marked sources reaches."""
@@ -37,6 +38,20 @@ class Topology:
     def terminals(self) -> np.ndarray:
         """Those of the elements in service."""
         return np.flatnonzero(self.active[self.case.terminal_element])
+
+    @cached_property
+    def closed_switch_terminals(self) -> np.ndarray:
+        """Marks the terminals of the closed switches in service."""
+        return np.isin(self.case.terminal_element, self.case.switches.element[self.closed_switches])
+
+    def clock_shifts(self, faulted: np.ndarray, bus: np.ndarray) -> np.ndarray:
+        """By sequence and pair: the factor that turns a phasor at `bus` by its clock shift from the faulted bus."""
+        clock = self.case.bus_clock
+        if not clock.any():
+            return np.ones((3, 1))
+        hours = clock[bus] - np.where(self.island[bus] == self.island[faulted], clock[faulted], 0)
+        lag = np.exp(-1j * np.pi / 6 * np.arange(12))[hours % 12]
+        return np.stack([np.ones_like(lag), lag, lag.conj()])
 
     def within(self, buses: np.ndarray, depth: int | None) -> np.ndarray:
         """Marks the buses that are at most `depth` branches from any of `buses`; all of them for None."""

@@ -38,7 +38,8 @@ def json_text(tables: Sequence[Table]) -> Iterator[str]:
 
     opening = f'{{\n"schema": {JSON_SCHEMA_VERSION}'
     for table in tables:
-        blocks, before = started(table.blocks()), "\n"
+        blocks = started(table.blocks())
+        before = "\n"
         yield f'{opening},\n"{table.name}": ['
         for block in blocks:
             if row_count(block):

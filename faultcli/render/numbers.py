@@ -1,6 +1,7 @@
 """Single values in running text."""
 
 import cmath
+import math
 
 
 def fixed(value: float, digits: int = 4) -> str:
@@ -19,3 +20,15 @@ def rectangular(z: complex, digits: int = 4) -> str:
         return fixed(real, digits) if real else "0"
     reactive = f"{'-' if imaginary < 0 else '+'}j{fixed(abs(imaginary), digits)}"
     return fixed(real, digits) + reactive if real else reactive.lstrip("+")
+
+
+def figure(value: float) -> str:
+    """Four significant digits, with no exponent at the sizes that currents have."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.3g}"
+    return f"{value:.{max(0, 3 - math.floor(math.log10(abs(float(f'{value:.4g}')))))}f}"
+
+
+def angle_text(value: complex) -> str:
+    degrees = round(cmath.phase(value) * 180 / cmath.pi, 2) + 0.0
+    return f"∠{180 if degrees == -180 else degrees:.2f}°".replace("-", "−")

@@ -58,7 +58,7 @@ class Steps(NamedTuple):
 PagePart = Part | Figure | Facts | Tiles | Callout | Steps
 
 
-class Section(NamedTuple):
+class PageSection(NamedTuple):
     title: str  # with none, it has no number and no entry in the contents
     parts: Iterable[PagePart]
 
@@ -67,7 +67,7 @@ class Page(NamedTuple):
     kind: str
     title: str
     lead: str
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
     notes: Callable[[], Iterable[str]]
     inputs: Sequence[tuple[str, str]] = ()  # names and their SHA-256
     notes_first: bool = False  # after the first section; else last, since working out the rows may add some
@@ -75,7 +75,7 @@ class Page(NamedTuple):
 
 def document_page(result: Result) -> Iterable[str]:
     """Any command's document and notes."""
-    return html_page(Page("Results", result.title, "", [Section("", result.document())], result.notes))
+    return html_page(Page("Results", result.title, "", [PageSection("", result.document())], result.notes))
 
 
 def html_page(page: Page) -> Iterator[str]:
@@ -86,7 +86,8 @@ def html_page(page: Page) -> Iterator[str]:
         pending.append(text)
         if (size := size + len(text)) >= _CHUNK_CHARACTERS:
             yield _CONTROL.sub(" ", "".join(pending))
-            pending, size = [], 0
+            pending = []
+            size = 0
     yield _CONTROL.sub(" ", "".join(pending)) + "\n"
 
 
@@ -148,4 +149,4 @@ def _table(view: View) -> Iterator[Markup]:
 def _text_cell(text: str, key: str) -> str:
     if key == "verdict" and text.lower() in _VERDICTS:
         return f'<td class="t"><span class="verdict {text.lower()}">{text}</span></td>'
-    return f'<td class="t{" long" * (len(text) > _WRAPS_FROM)}">{escape(text)}</td>'
+    return f'<td class="t{(" long" if len(text) > _WRAPS_FROM else "")}">{escape(text)}</td>'

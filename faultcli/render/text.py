@@ -25,11 +25,12 @@ def plain_text(parts: Iterable[Part]) -> Iterator[str]:
 
 def _aligned(view: View) -> Iterator[str]:
     """Two passes over the blocks, the first for the widths. tabulate would need every row at once."""
-    widths, left = [len(column.heading) for column in view.columns], []
+    widths = [len(column.heading) for column in view.columns]
+    left = []
     for block in view.table.blocks():
         widths = list(map(max, widths, _widths(view, block)))
         left = [is_text(block[column.key]) for column in view.columns]
-    layout = _GAP.join(f"%{'-' * text}{width}s" for text, width in zip(left, widths, strict=True))
+    layout = _GAP.join(f"%{('-' if text else '')}{width}s" for text, width in zip(left, widths, strict=True))
     yield (view.title + "\n" if view.title else "") + (layout % tuple(c.heading for c in view.columns)).rstrip() + "\n"
     for block in view.table.blocks():
         yield "".join([(layout % row).rstrip() + "\n" for row in zip(*view_cells(view, block), strict=True)])
@@ -47,7 +48,7 @@ def _widths(view: View, block: Block) -> Iterator[int]:
 
 def markdown_text(parts: Iterable[Part]) -> Iterator[str]:
     for number, part in enumerate(parts):
-        gap = "\n" * (number > 0)
+        gap = "\n" if number > 0 else ""
         if isinstance(part, View):
             yield gap + (f"### {_escaped(part.title)}\n\n" if part.title else "")
             yield from _pipe_table(part)
@@ -64,7 +65,8 @@ def _pipe_table(view: View) -> Iterator[str]:
         cells = [list(map(_escaped, c)) if t else c for t, c in zip(text, view_cells(view, block), strict=True)]
         align = ["left" if t else "right" for t in text] if row_count(block) else None
         lines = tabulate(zip(*cells, strict=True), headings, "pipe", disable_numparse=True, colalign=align).split("\n")
-        yield "".join(line + "\n" for line in lines[2 * (number > 0) :])
+        body = lines[2:]  # without the headings and their rule
+        yield "".join(line + "\n" for line in (lines if number == 0 else body))
 
 
 def _escaped(text: str) -> str:

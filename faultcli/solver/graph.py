@@ -9,11 +9,13 @@ def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """For each vertex, the lowest vertex that it is connected to."""
     root = np.arange(count)
     while True:
-        first, second = root[first], root[second]
+        first = root[first]
+        second = root[second]
         apart = first != second
         if not apart.any():
             return root
-        first, second = first[apart], second[apart]
+        first = first[apart]
+        second = second[apart]
         np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
         while ((above := root[root]) != root).any():
             root = above
@@ -36,7 +38,8 @@ def potentials(count: int, first: np.ndarray, second: np.ndarray, step: np.ndarr
     group = components(count, first[level], second[level])
     edges = np.flatnonzero(~level)
     neighbours = defaultdict(list)
-    starts, ends = group[first[edges]].tolist(), group[second[edges]].tolist()
+    starts = group[first[edges]].tolist()
+    ends = group[second[edges]].tolist()
     for edge, start, end, rise in zip(edges.tolist(), starts, ends, step[edges].tolist(), strict=True):
         neighbours[start].append((end, rise, edge))
         neighbours[end].append((start, -rise, edge))
@@ -50,7 +53,8 @@ def potentials(count: int, first: np.ndarray, second: np.ndarray, step: np.ndarr
         for vertex in queue:
             for other, rise, edge in neighbours[vertex]:
                 if other not in value:
-                    value[other], reached_by[other] = value[vertex] + rise, edge
+                    value[other] = value[vertex] + rise
+                    reached_by[other] = edge
                     queue.append(other)
     potential = np.zeros(count, step.dtype)
     potential[list(value)] = list(value.values())
@@ -86,8 +90,19 @@ def distinct(values: np.ndarray) -> np.ndarray:
 def matches(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every pair of positions (in `wanted`, in `keys`) that hold the same value, in the order of `wanted`."""
     order = np.argsort(keys, kind="stable")
-    low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
-    return np.repeat(np.arange(len(wanted)), high - low), order[ranges(low, high - low)]
+    sorted_keys = keys[order]
+    low = np.searchsorted(sorted_keys, wanted, "left")
+    high = np.searchsorted(sorted_keys, wanted, "right")
+    in_wanted = np.repeat(np.arange(len(wanted)), high - low)
+    in_keys = order[ranges(low, high - low)]
+    return in_wanted, in_keys
+
+
+def groups(labels: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """Each label, rising, with the positions that hold it."""
+    order = np.argsort(labels, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return [(int(labels[part[0]]), part) for part in parts if len(part)]
 
 
 def sum_by(index: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
@@ -99,11 +114,14 @@ def neighbourhoods(
     count: int, first: np.ndarray, second: np.ndarray, centres: np.ndarray, depth: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(position in `centres`, vertex, distance) for every vertex within `depth` edges of each centre."""
-    starts, ends = np.concatenate([first, second]), np.concatenate([second, first])
+    starts = np.concatenate([first, second])
+    ends = np.concatenate([second, first])
+    # Ring d holds what is d edges from a centre, as keys: position in `centres` * count + vertex.
     rings = [np.arange(len(centres)) * count + centres]
     while len(rings) <= depth and len(rings[-1]):
         inner, edge = matches(starts, rings[-1] % count)
         reached = distinct(rings[-1][inner] // count * count + ends[edge])
         rings.append(np.setdiff1d(reached, np.concatenate(rings[-2:]), assume_unique=True))
     row, vertex = np.divmod(np.concatenate(rings), count)
-    return row, vertex, np.repeat(np.arange(len(rings)), list(map(len, rings)))
+    distance = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    return row, vertex, distance

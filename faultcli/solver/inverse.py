@@ -40,8 +40,9 @@ class Inverse:
         # A fixed right-hand side with no structure that a network could share.
         step = np.arange(size)
         self._probe = np.exp(2j * np.pi * (step * step * 0.6180339887 % 1))
-        for self.pivot_threshold in PIVOT_THRESHOLDS:  # noqa: B020
-            if self._factorize(self._matrix) and self._holds():
+        for threshold in PIVOT_THRESHOLDS:
+            self.pivot_threshold = threshold
+            if self._factorize(self._matrix) and self._is_accurate():
                 return
         raise Singular(self._resonant_rows())
 
@@ -53,13 +54,19 @@ class Inverse:
                 from scipy.sparse.linalg import splu
 
                 # Networks have few dense blocks, so supernodes cost more than they save.
-                options = {"SymmetricMode": True}
-                self._factors = splu(matrix, "MMD_AT_PLUS_A", self.pivot_threshold, 1, 1, options)
+                self._factors = splu(
+                    matrix,
+                    permc_spec="MMD_AT_PLUS_A",
+                    diag_pivot_thresh=self.pivot_threshold,
+                    relax=1,
+                    panel_size=1,
+                    options={"SymmetricMode": True},
+                )
         except (RuntimeError, np.linalg.LinAlgError):
             return False
         return True
 
-    def _holds(self) -> bool:
+    def _is_accurate(self) -> bool:
         with np.errstate(all="ignore"):
             solution = self.solve(self._probe)
             scale = (abs(self._matrix) @ abs(solution)).max(initial=0) + 1
@@ -106,25 +113,30 @@ class Inverse:
             return True
         from scipy.sparse import csc_matrix
 
-        own, size = self._matrix.tocoo(), self.size
-        ends = np.r_[own.row, rows[apart]], np.r_[own.col, cols[apart]]
-        padded = csc_matrix((np.r_[own.data, np.zeros(apart.sum())], ends), shape=(size, size))
+        own = self._matrix.tocoo()
+        size = self.size
+        padded_rows = np.r_[own.row, rows[apart]]
+        padded_cols = np.r_[own.col, cols[apart]]
+        padded_values = np.r_[own.data, np.zeros(apart.sum())]
+        padded = csc_matrix((padded_values, (padded_rows, padded_cols)), shape=(size, size))
         if padded.nnz == own.nnz:
             return True
         factors = self._factors
-        if padded.nnz <= _MOST_PAIRS_PER_ROW * size and self._factorize(padded) and self._holds():
+        if padded.nnz <= _MOST_PAIRS_PER_ROW * size and self._factorize(padded) and self._is_accurate():
             return True
         self._factors = factors
         return False
 
     def _by_columns(self, rows: np.ndarray, cols: np.ndarray, wanted: np.ndarray) -> np.ndarray:
         place = np.searchsorted(wanted, cols)
-        order, found = np.argsort(place, kind="stable"), np.empty(len(rows), complex)
+        order = np.argsort(place, kind="stable")
+        found = np.empty(len(rows), complex)
         place_in_order = place[order]
         for start in progress.counted(range(0, len(wanted), _SOLVED_COLUMNS), "solving"):
             columns = wanted[start : start + _SOLVED_COLUMNS]
             unit = np.zeros((self.size, len(columns)), complex, order="F")
             unit[columns, np.arange(len(columns))] = 1
-            part = order[slice(*np.searchsorted(place_in_order, [start, start + _SOLVED_COLUMNS]))]
+            low, high = np.searchsorted(place_in_order, [start, start + _SOLVED_COLUMNS])
+            part = order[low:high]
             found[part] = self.solve(unit)[rows[part], place[part] - start]
         return found

@@ -9,30 +9,36 @@ from faultcli import progress
 from faultcli.solver.graph import sum_by
 from faultcli.solver.inverse import DENSE_UP_TO
 
+_LONGEST_ANGLE_STEP = 0.8  # radians across any branch
+_LONGEST_MAGNITUDE_STEP = 0.4  # of |V|
+_DIVERGED_PU = 1e15
+
 
 class Equations(NamedTuple):
-    """Y as triplets. A slack node keeps its voltage, a held node its magnitude and real power, any other its power."""
+    """Y as triplets. A slack bus keeps its voltage, a PV bus its real power and |V|, and a PQ bus its power."""
 
     rows: np.ndarray
     cols: np.ndarray
     y: np.ndarray
     s: np.ndarray
     slack: np.ndarray
-    held: np.ndarray
+    pv_bus: np.ndarray
 
     def power(self, v: np.ndarray) -> np.ndarray:
         return v * sum_by(self.rows, self.y * v[self.cols], len(v)).conj()
 
     def mismatch(self, v: np.ndarray) -> np.ndarray:
-        gap = self.power(v) - self.s
-        return np.where(self.slack, 0, np.where(self.held, gap.real, gap))
+        mismatch = self.power(v) - self.s
+        return np.where(self.slack, 0, np.where(self.pv_bus, mismatch.real, mismatch))
 
     def allowed(self, tolerance_pu: float) -> np.ndarray:
         """The tolerance by node: no finer than rounding allows beside a very short branch."""
         return np.maximum(tolerance_pu, 1e-15 * np.bincount(self.rows, abs(self.y), len(self.s)))
 
 
-class Outcome(NamedTuple):
+class Iteration(NamedTuple):
+    """Where an iterative method ended."""
+
     v: np.ndarray  # with no convergence, the iterate that came closest
     iterations: int
     converged: bool
@@ -48,34 +54,58 @@ def dc_angles(
     angle: np.ndarray,
 ) -> np.ndarray:
     """The angles at which branches that carry b (angle_first - angle_second + shift) take the powers `p` away."""
-    rows, cols = np.r_[first, second, first, second], np.r_[first, second, second, first]
-    fixed, kept = np.flatnonzero(slack), ~slack[rows]
-    values = np.r_[np.r_[b, b, -b, -b][kept], np.ones(len(fixed))]
+    rows = np.r_[first, second, first, second]
+    cols = np.r_[first, second, second, first]
+    values = np.r_[b, b, -b, -b]
     right = p - np.bincount(first, b * shift, len(p)) + np.bincount(second, b * shift, len(p))
-    return _solve(np.r_[rows[kept], fixed], np.r_[cols[kept], fixed], values, np.where(slack, angle, right))
+
+    # The row of a slack bus says only that its angle is the given one.
+    slack_buses = np.flatnonzero(slack)
+    kept = ~slack[rows]
+    rows = np.r_[rows[kept], slack_buses]
+    cols = np.r_[cols[kept], slack_buses]
+    values = np.r_[values[kept], np.ones(len(slack_buses))]
+    return _solve(rows, cols, values, np.where(slack, angle, right))
 
 
-def newton(equations: Equations, v: np.ndarray, tolerance_pu: float, most_iterations: int) -> Outcome:
+def newton(equations: Equations, v: np.ndarray, tolerance_pu: float, most_iterations: int) -> Iteration:
+    """Newton-Raphson in polar form. Each step solves
+
+    [ dP/dangle   |V| dP/d|V| ] [ change of angle     ]     [ mismatch of P ]   at PV and PQ buses
+    [ dQ/dangle   |V| dQ/d|V| ] [ change of |V| / |V| ] = - [ mismatch of Q ]   at PQ buses
+    """
     count = len(v)
-    angles, magnitudes = ~equations.slack, ~equations.slack & ~equations.held
-    number = np.cumsum(np.concatenate([angles, magnitudes])) - 1
-    number[~np.concatenate([angles, magnitudes])] = -1
-    i, k = (np.concatenate([index, np.arange(count)]) for index in (equations.rows, equations.cols))
-    rows, cols = number[np.concatenate([i, i, i + count, i + count])], number[np.concatenate([k, k + count] * 2)]
-    kept = (rows >= 0) & (cols >= 0)
-    rows, cols = rows[kept], cols[kept]
+    pv_or_pq_bus = ~equations.slack
+    pq_bus = ~equations.slack & ~equations.pv_bus
+    unknown = np.concatenate([pv_or_pq_bus, pq_bus])  # every angle, then every magnitude
+    number = np.where(unknown, np.cumsum(unknown) - 1, -1)
 
-    def step(v: np.ndarray, gap: np.ndarray) -> np.ndarray:
+    # Each of the four blocks has the entries of Y, and then a diagonal.
+    i = np.concatenate([equations.rows, np.arange(count)])
+    k = np.concatenate([equations.cols, np.arange(count)])
+    rows = number[np.concatenate([i, i, i + count, i + count])]
+    cols = number[np.concatenate([k, k + count, k, k + count])]
+    kept = (rows >= 0) & (cols >= 0)
+    rows = rows[kept]
+    cols = cols[kept]
+
+    def step(v: np.ndarray, mismatch: np.ndarray) -> np.ndarray:
         # dS_i/dangle_k = -j V_i conj(Y_ik V_k), and |V_k| dS_i/d|V_k| = V_i conj(Y_ik V_k); j S_i and S_i more at k = i
-        terms, power = v[equations.rows] * (equations.y * v[equations.cols]).conj(), equations.power(v)
-        by_angle, by_magnitude = 1j * np.concatenate([-terms, power]), np.concatenate([terms, power])
+        terms = v[equations.rows] * (equations.y * v[equations.cols]).conj()
+        power = equations.power(v)
+        by_angle = 1j * np.concatenate([-terms, power])
+        by_magnitude = np.concatenate([terms, power])
         jacobian = np.concatenate([by_angle.real, by_magnitude.real, by_angle.imag, by_magnitude.imag])[kept]
+        right = -np.concatenate([mismatch.real[pv_or_pq_bus], mismatch.imag[pq_bus]])
         change = np.zeros(2 * count)
-        change[number >= 0] = _solve(rows, cols, jacobian, -np.concatenate([gap.real[angles], gap.imag[magnitudes]]))
+        change[unknown] = _solve(rows, cols, jacobian, right)
+        d_angle = change[:count]
+        d_magnitude = change[count:]
+
         # A long step leaves the range in which the tangent means anything, and may land on a low-voltage solution.
-        across = abs(change[equations.rows] - change[equations.cols]).max(initial=0)
-        change /= max(1, across / 0.8, abs(change[count:]).max() / 0.4)
-        return v * (1 + change[count:]) * np.exp(1j * change[:count])
+        across = abs(d_angle[equations.rows] - d_angle[equations.cols]).max(initial=0)
+        damping = max(1, across / _LONGEST_ANGLE_STEP, abs(d_magnitude).max() / _LONGEST_MAGNITUDE_STEP)
+        return v * (1 + d_magnitude / damping) * np.exp(1j * (d_angle / damping))
 
     return _iterate(equations, v, step, tolerance_pu, most_iterations)
 
@@ -89,29 +119,39 @@ def _solve(rows: np.ndarray, cols: np.ndarray, values: np.ndarray, right: np.nda
         from scipy.sparse.linalg import splu
 
         matrix = csc_matrix((values, (rows, cols)), shape=(size, size))
-        return splu(matrix, "MMD_AT_PLUS_A", 1e-3, 1, 1, {"SymmetricMode": True}).solve(right)
+        factors = splu(
+            matrix,
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=1e-3,
+            relax=1,
+            panel_size=1,
+            options={"SymmetricMode": True},
+        )
+        return factors.solve(right)
     except (RuntimeError, np.linalg.LinAlgError):
         return np.full(size, np.nan)
 
 
 def gauss_seidel(
     equations: Equations, v: np.ndarray, tolerance_pu: float, most_iterations: int, acceleration: float = 1.0
-) -> Outcome:
+) -> Iteration:
     neighbours: list[list[tuple[int, complex]]] = [[] for _ in v]
     for i, k, y in zip(equations.rows.tolist(), equations.cols.tolist(), equations.y.tolist(), strict=True):
         neighbours[i].append((k, y))
     own = equations.rows == equations.cols
     diagonal = sum_by(equations.rows[own], equations.y[own], len(v)).tolist()
-    nodes, s, held = np.flatnonzero(~equations.slack).tolist(), equations.s.tolist(), equations.held.tolist()
+    nodes = np.flatnonzero(~equations.slack).tolist()
+    s = equations.s.tolist()
+    pv_bus = equations.pv_bus.tolist()
 
     def step(before: np.ndarray, _: np.ndarray) -> np.ndarray:
         v = before.tolist()
         try:
             for i in nodes:  # V_i += (conj(S_i / V_i) - I_i) / Y_ii, with the newest voltages in I_i
                 current = sum([y * v[k] for k, y in neighbours[i]])
-                power = complex(s[i].real, (v[i] * current.conjugate()).imag) if held[i] else s[i]
+                power = complex(s[i].real, (v[i] * current.conjugate()).imag) if pv_bus[i] else s[i]
                 new = v[i] + acceleration * ((power / v[i]).conjugate() - current) / diagonal[i]
-                v[i] = new * abs(v[i]) / abs(new) if held[i] else new
+                v[i] = new * abs(v[i]) / abs(new) if pv_bus[i] else new
         except (ZeroDivisionError, OverflowError):
             return before * np.nan
         return np.array(v)
@@ -125,18 +165,21 @@ def _iterate(
     step: Callable[[np.ndarray, np.ndarray], np.ndarray],
     tolerance_pu: float,
     most_iterations: int,
-) -> Outcome:
-    allowed, best, least = equations.allowed(tolerance_pu), v, np.inf
+) -> Iteration:
+    allowed = equations.allowed(tolerance_pu)
+    best = v
+    least = np.inf
     with np.errstate(all="ignore"):
         for iteration in range(most_iterations + 1):
-            gap = equations.mismatch(v)
-            if (abs(gap) <= allowed).all():
-                return Outcome(v, iteration, True)
-            worst = abs(gap).max()
+            mismatch = equations.mismatch(v)
+            if (abs(mismatch) <= allowed).all():
+                return Iteration(v, iteration, True)
+            worst = abs(mismatch).max()
             if worst < least:
-                best, least = v, worst
-            if not worst < 1e15 or iteration == most_iterations:
+                best = v
+                least = worst
+            if not worst < _DIVERGED_PU or iteration == most_iterations:
                 break
             progress.stage(f"load flow, iteration {iteration + 1}, mismatch {worst:.1e} pu")
-            v = step(v, gap)
-    return Outcome(best, iteration, False)
+            v = step(v, mismatch)
+    return Iteration(best, iteration, False)

@@ -1,9 +1,9 @@
 """Any mix of shunt and series faults as one small linear system on the Thevenin matrices of their ports.
 
 A shunt port draws a current and sees a voltage; a series port holds a voltage across a break and sees the current
-through it. In each sequence, what the ports see is linear in what they impose:
+through it. In each sequence, the response that the ports see is linear in what they impose:
 
-    seen = before + coupling @ imposed + floating @ offsets
+    response = prefault + coupling @ imposed + floating @ offsets
 
 An offset is the voltage of an island with no path to ground, whose ports' currents must add up to zero. Each
 fault then adds three equations between its phase voltages and phase currents.
@@ -15,7 +15,7 @@ import numpy as np
 
 from faultcli.errors import FaultcliError
 from faultcli.solver.inverse import Singular
-from faultcli.solver.phasors import TO_PHASES
+from faultcli.solver.phasors import SEQUENCES, TO_PHASES
 
 _SMALLEST_SINGULAR_VALUE = 1e-13
 
@@ -30,7 +30,7 @@ class Port(NamedTuple):
     is_series: bool
     on_voltage: np.ndarray
     on_current: np.ndarray
-    turn: complex = 1  # what the clock shift at the port does to the positive sequence
+    clock_shift: complex = 1  # the factor on the positive sequence at the port
 
 
 class Solution(NamedTuple):
@@ -40,66 +40,96 @@ class Solution(NamedTuple):
     """
 
     imposed: np.ndarray
-    seen: np.ndarray
+    response: np.ndarray
     offsets: np.ndarray
 
 
 def shunt_port(kind: str, phases: str, zf: complex, zp: complex) -> Port:
     """With no phases, a port that only measures its voltage."""
     faulted = ["abc".index(phase) for phase in phases]
-    on_voltage, on_current = np.zeros((3, 3), complex), np.eye(3, dtype=complex)  # a healthy phase: I = 0
-    z_phase = zp + {"3ph": zf, "3phg": zf, "ll": zf / 2}.get(kind, 0)
-    for phase in faulted:  # V - z_phase I is the voltage of the common point
-        on_voltage[phase, phase], on_current[phase, phase] = 1, -z_phase
-    if kind in ("slg", "dlg"):  # which is zf times the ground current
+
+    # A healthy phase: I = 0.
+    on_voltage = np.zeros((3, 3), complex)
+    on_current = np.eye(3, dtype=complex)
+
+    # A faulted phase: V - z_phase I is the voltage of the fault's common point.
+    z_phase = zp
+    if kind in ("3ph", "3phg"):
+        z_phase = zp + zf
+    elif kind == "ll":
+        z_phase = zp + zf / 2
+    for phase in faulted:
+        on_voltage[phase, phase] = 1
+        on_current[phase, phase] = -z_phase
+
+    if kind in ("slg", "dlg"):  # The common point is at zf times the ground current.
         on_current[np.ix_(faulted, faulted)] -= zf
-    elif kind in ("3ph", "ll"):  # or is the same for all, and takes no current
-        first, *others = faulted
+    elif kind in ("3ph", "ll"):  # The common point is the same for all phases, and their currents add up to zero.
+        first = faulted[0]
+        others = faulted[1:]
         on_voltage[others] -= on_voltage[first]
         on_current[others] -= on_current[first]
-        on_voltage[first], on_current[first, faulted] = 0, 1
-    return Port(False, on_voltage, on_current)
+        on_voltage[first] = 0
+        on_current[first, faulted] = 1
+    return Port(is_series=False, on_voltage=on_voltage, on_current=on_current)
 
 
 def series_port(phases: str, inserted: complex | None) -> Port:
-    on_voltage, on_current = np.eye(3, dtype=complex), np.zeros((3, 3), complex)  # a whole conductor: V = 0
+    # A whole conductor: V = 0.
+    on_voltage = np.eye(3, dtype=complex)
+    on_current = np.zeros((3, 3), complex)
     for phase in map("abc".index, phases):
-        on_voltage[phase, phase], on_current[phase, phase] = (0, 1) if inserted is None else (1, -inserted)
-    return Port(True, on_voltage, on_current)
+        if inserted is None:  # An open conductor: I = 0.
+            on_voltage[phase, phase] = 0
+            on_current[phase, phase] = 1
+        else:  # An impedance in it: V - Z I = 0.
+            on_current[phase, phase] = -inserted
+    return Port(is_series=True, on_voltage=on_voltage, on_current=on_current)
 
 
 def solve_ports(
-    ports: list[Port], before: np.ndarray, coupling: np.ndarray, floating: np.ndarray, noise_pu: float
+    ports: list[Port], prefault: np.ndarray, coupling: np.ndarray, floating: np.ndarray, noise_pu: float
 ) -> Solution:
-    """`before` is (3, ports), `coupling` (3, ports, ports) and `floating` (3, ports, islands).
+    """`prefault` is (3, ports), `coupling` (3, ports, ports) and `floating` (3, ports, islands).
 
     `noise_pu` is the admittance that rounding errors can feign across a break.
     """
-    count, islands = len(ports), floating.shape[2]
+    count = len(ports)
+    islands = floating.shape[2]
     size = 3 * count
-    response = np.zeros((3, count, size + islands), complex)
-    for sequence in range(3):
-        response[sequence, :, sequence * count : (sequence + 1) * count] = coupling[sequence]
-    response[:, :, size:] = floating
-    imposed = np.eye(size, size + islands).reshape(response.shape)
-    rows, right = [], []
+
+    # The unknowns are what the ports impose, sequence by sequence, and then the offsets.
+    to_response = np.zeros((3, count, size + islands), complex)
+    for sequence in SEQUENCES:
+        to_response[sequence, :, sequence * count : (sequence + 1) * count] = coupling[sequence]
+    to_response[:, :, size:] = floating
+    to_imposed = np.eye(size, size + islands).reshape(to_response.shape)
+
+    # Three equations for each fault.
+    rows = []
+    right = []
     for k, port in enumerate(ports):
-        to_phases = TO_PHASES * [1, port.turn, np.conj(port.turn)]
-        on_seen, on_imposed = (
-            (port.on_current, port.on_voltage) if port.is_series else (port.on_voltage, port.on_current)
-        )
-        rows.append(on_seen @ to_phases @ response[:, k] + on_imposed @ to_phases @ imposed[:, k])
-        right.append(-on_seen @ to_phases @ before[:, k])
+        to_phases = TO_PHASES * [1, port.clock_shift, np.conj(port.clock_shift)]
+        on_response = port.on_current if port.is_series else port.on_voltage
+        on_imposed = port.on_voltage if port.is_series else port.on_current
+        rows.append(on_response @ to_phases @ to_response[:, k] + on_imposed @ to_phases @ to_imposed[:, k])
+        right.append(-on_response @ to_phases @ prefault[:, k])
+
+    # One for each floating island: the currents of its ports add up to zero.
     rows.append(np.hstack([floating.reshape(size, islands).conj().T, np.zeros((islands, islands))]))
-    matrix, wanted = np.vstack(rows), np.concatenate([*right, np.zeros(islands)])
+    right.append(np.zeros(islands))
+
+    matrix = np.vstack(rows)
     scale = np.maximum(abs(matrix).max(axis=1), 1)
-    matrix, wanted = matrix / scale[:, None], wanted / scale
-    idle = _modes_without_current(ports, coupling, islands, noise_pu)
-    free = idle @ _null_space(matrix @ idle, max(1e-9, noise_pu))
+    matrix = matrix / scale[:, None]
+    wanted = np.concatenate(right) / scale
+
+    without_current = _modes_without_current(ports, coupling, islands, noise_pu)
+    free = without_current @ _null_space(matrix @ without_current, max(1e-9, noise_pu))
     unknowns = np.column_stack([_least_squares(matrix, wanted, free, count), free])
-    seen = response @ unknowns
-    seen[:, :, 0] += before
-    return Solution(unknowns[:size].reshape(3, count, -1), seen, unknowns[size:])
+    response = to_response @ unknowns
+    response[:, :, 0] += prefault
+    return Solution(imposed=unknowns[:size].reshape(3, count, -1), response=response, offsets=unknowns[size:])
 
 
 def _modes_without_current(ports: list[Port], coupling: np.ndarray, islands: int, noise_pu: float) -> np.ndarray:
@@ -108,7 +138,7 @@ def _modes_without_current(ports: list[Port], coupling: np.ndarray, islands: int
     series = np.flatnonzero([port.is_series for port in ports])
     unit = np.eye(3 * count + islands)
     modes = [unit[:, 3 * count :]]
-    for sequence in range(3):
+    for sequence in SEQUENCES:
         across = _null_space(coupling[sequence][np.ix_(series, series)], noise_pu)
         modes.append(unit[:, sequence * count + series] @ across)
     return np.hstack(modes)
@@ -123,7 +153,8 @@ def _null_space(matrix: np.ndarray, tolerance: float) -> np.ndarray:
 
 def _least_squares(matrix: np.ndarray, wanted: np.ndarray, free: np.ndarray, ports: int) -> np.ndarray:
     """The one solution that has no part in the free modes."""
-    matrix, wanted = np.vstack([matrix, free.conj().T]), np.concatenate([wanted, np.zeros(free.shape[1])])
+    matrix = np.vstack([matrix, free.conj().T])
+    wanted = np.concatenate([wanted, np.zeros(free.shape[1])])
     left, sizes, directions = np.linalg.svd(matrix, full_matrices=False)
     if sizes[-1] < _SMALLEST_SINGULAR_VALUE:
         weight = abs(directions[-1, : 3 * ports]).reshape(3, ports).max(axis=0)

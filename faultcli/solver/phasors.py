@@ -4,6 +4,11 @@ import math
 
 import numpy as np
 
+ZERO = 0
+POSITIVE = 1
+NEGATIVE = 2
+SEQUENCES = (ZERO, POSITIVE, NEGATIVE)
+
 A = complex(-0.5, math.sqrt(3) / 2)
 TO_PHASES = np.array([[1, 1, 1], [1, A.conjugate(), A], [1, A, A.conjugate()]])
 TO_SEQUENCES = TO_PHASES.conj() / 3
@@ -27,9 +32,9 @@ def _transform(matrix: np.ndarray, parts: np.ndarray) -> np.ndarray:
 def without_noise(phasors: np.ndarray, scale: np.ndarray | float) -> np.ndarray:
     """Rounding errors far below `scale` set to zero, so that no angle of nothing is printed."""
     floor = NOISE * scale
-    return np.where(abs(phasors.real) < floor, 0, phasors.real) + 1j * np.where(
-        abs(phasors.imag) < floor, 0, phasors.imag
-    )
+    real = np.where(abs(phasors.real) < floor, 0, phasors.real)
+    imaginary = np.where(abs(phasors.imag) < floor, 0, phasors.imag)
+    return real + 1j * imaginary
 
 
 def degrees(phasors: np.ndarray) -> np.ndarray:

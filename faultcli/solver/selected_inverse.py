@@ -8,7 +8,7 @@ The first row of S is j's parent in the elimination tree, and S lies within the 
 column needs only its parent's dense block of Z (its front), and a whole level of the tree is a few array operations.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,19 @@ from faultcli.solver.graph import distinct, ranges
 _MOST_FILL = 20  # times the entries that were asked for or in the factors, which bounds the memory
 _PAIRS_AT_ONCE = 1 << 16  # bounds the temporary arrays of a wide level, and keeps them in the cache
 
-Keyed = tuple[np.ndarray, np.ndarray]  # entries of a lower triangle: sorted keys column * size + row, and values
+
+class Keyed(NamedTuple):
+    """The entries of a lower triangle."""
+
+    keys: np.ndarray  # column * size + row, sorted
+    values: np.ndarray
+
+
+class Order(NamedTuple):
+    """Where each row and each column of the inverse is in Z."""
+
+    row: np.ndarray
+    col: np.ndarray
 
 
 def selected_inverse(
@@ -26,39 +38,39 @@ def selected_inverse(
     """From SuperLU's factors, with the entries (rows, cols). None if solving for their `columns` is less work."""
     size = factors.shape[0]
     # The factors are those of B[perm_r[i], perm_c[k]] = A[i, k], so inv(A)[i, k] = Z[perm_c[i], perm_r[k]].
-    order = factors.perm_c.astype(np.int64), factors.perm_r.astype(np.int64)
+    order = Order(row=factors.perm_c.astype(np.int64), col=factors.perm_r.astype(np.int64))
     u = factors.U
-    pivots, lower = u.diagonal(), _keyed(factors.L, size)
+    pivots = u.diagonal()
+    lower = _keyed(factors.L, size)
     upper = lower
-    if not (symmetric and (order[0] == order[1]).all()):
+    if not (symmetric and (order.row == order.col).all()):
         keys, values = _keyed(u.T.tocsc(), size)
-        upper = keys, values / pivots[keys // size]
-    tree = _Tree(_with(_with(lower[0], upper[0]), _keys(order, rows, cols)), size)
+        upper = Keyed(keys, values / pivots[keys // size])
+    pattern = _union(lower.keys, upper.keys)
+    pattern = _union(pattern, _keys(order, rows, cols))
+    tree = _Tree(pattern, size)
     # It is not closed where entries cancelled to zero, a pivot is off the diagonal, or other pairs are asked for.
     closed = tree if tree.closed else _filled(tree, most_pairs=columns * len(tree.keys))
     return None if closed is None else SelectedInverse(closed, order, pivots, lower, upper)
 
 
 class SelectedInverse:
-    def __init__(
-        self, tree: "_Tree", order: tuple[np.ndarray, np.ndarray], pivots: np.ndarray, lower: Keyed, upper: Keyed
-    ) -> None:
-        self.keys, self.size, self.order, self.pivots, self.symmetric = (
-            tree.keys,
-            tree.size,
-            order,
-            pivots,
-            upper is lower,
-        )
+    def __init__(self, tree: "_Tree", order: Order, pivots: np.ndarray, lower: Keyed, upper: Keyed) -> None:
+        self.keys = tree.keys
+        self.size = tree.size
+        self.order = order
+        self.pivots = pivots
+        self.symmetric = upper is lower
         self.z_lower = np.zeros(len(self.keys), complex)
         self.z_upper = self.z_lower if self.symmetric else self.z_lower.copy()
         l_values = tree.scatter(*lower)
-        self._invert(tree, l_values, l_values if self.symmetric else tree.scatter(*upper))
+        u_values = l_values if self.symmetric else tree.scatter(*upper)
+        self._invert(tree, l_values, u_values)
 
     def entries(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray | None:
         """None unless all of them are on the pattern."""
         position, found = _locate(self.keys, _keys(self.order, rows, cols))
-        below = self.order[0][rows] >= self.order[1][cols]
+        below = self.order.row[rows] >= self.order.col[cols]
         return np.where(below, self.z_lower[position], self.z_upper[position]) if found.all() else None
 
     def _invert(self, tree: "_Tree", lower: np.ndarray, upper: np.ndarray) -> None:
@@ -69,8 +81,10 @@ class SelectedInverse:
             ends = np.cumsum(area)
             offset[level] = ends - area
             fronts = np.empty(ends[-1], complex)
-            cuts = np.flatnonzero(np.diff(ends // _PAIRS_AT_ONCE)) + 1 if ends[-1] > _PAIRS_AT_ONCE else ()
-            for columns in np.split(level, cuts) if len(cuts) else (level,):
+            batches = [level]
+            if ends[-1] > _PAIRS_AT_ONCE:
+                batches = np.split(level, np.flatnonzero(np.diff(ends // _PAIRS_AT_ONCE)) + 1)
+            for columns in batches:
                 start = offset[columns[0]]
                 part = fronts[start : offset[columns[-1]] + tree.width[columns[-1]] ** 2]
                 self._columns(tree, columns, above, offset[tree.parent[columns]], part, lower, upper)
@@ -90,28 +104,42 @@ class SelectedInverse:
         width = tree.width[columns]
         entry = ranges(tree.start[columns], width)  # one per row of a front; a column's first is its diagonal
         first = np.cumsum(width) - width
-        row_width, row_first = np.repeat(width, width), np.repeat(first, width)
+        row_width = np.repeat(width, width)
+        row_first = np.repeat(first, width)
         row_start = np.cumsum(row_width) - row_width
         across = np.arange(len(fronts)) + np.repeat(row_first - row_start, row_width)
+
+        # Z[S, S] is copied from the parent's front.
         in_parent = tree.in_parent[entry]
         parent_row = np.repeat(parent_offset, width) + in_parent * np.repeat(tree.width[tree.parent[columns]], width)
         above.take(np.repeat(parent_row, row_width) + in_parent[across], out=fronts, mode="clip")
+
+        # Z[S, j] = -Z[S, S] L[S, j] and Z[j, S] = -U[j, S] Z[S, S].
         # L and U hold zero on the diagonal, so the first row and column, not yet known, drop out of the sums.
         z_column = -np.add.reduceat(fronts * lower[entry][across], row_start)
-        z_row, u_row = z_column, upper[entry]
+        z_row = z_column
+        u_row = upper[entry]
         if not self.symmetric:
             mirrored = row_start[across] + np.repeat(np.arange(len(entry)) - row_first, row_width)
             z_row = -np.add.reduceat(fronts[mirrored] * u_row[across], row_start)
-        z_column[first] = z_row[first] = 1 / self.pivots[columns] - np.add.reduceat(u_row * z_column, first)
-        fronts[row_start] = self.z_lower[entry] = z_column
-        fronts[row_start[row_first] + np.arange(len(entry)) - row_first] = self.z_upper[entry] = z_row
+
+        # Z[j, j] = 1 / D[j] - U[j, S] Z[S, j]
+        z_diagonal = 1 / self.pivots[columns] - np.add.reduceat(u_row * z_column, first)
+        z_column[first] = z_diagonal
+        z_row[first] = z_diagonal
+
+        self.z_lower[entry] = z_column
+        self.z_upper[entry] = z_row
+        fronts[row_start] = z_column
+        fronts[row_start[row_first] + np.arange(len(entry)) - row_first] = z_row
 
 
 class _Tree:
     """The elimination tree of a lower-triangular pattern that holds every diagonal entry."""
 
     def __init__(self, keys: np.ndarray, size: int) -> None:
-        self.keys, self.size = keys, size
+        self.keys = keys
+        self.size = size
         col, self.row = np.divmod(keys, size)
         self.width = np.bincount(col, minlength=size + 1)  # the extra column stands above the roots
         self.start = np.cumsum(self.width) - self.width
@@ -125,24 +153,31 @@ class _Tree:
     def scatter(self, keys: np.ndarray, values: np.ndarray) -> np.ndarray:
         """Values on this pattern, with zero on the diagonal."""
         spread = np.zeros(len(self.keys), complex)
-        spread[slice(None) if len(keys) == len(self.keys) else np.searchsorted(self.keys, keys)] = values
+        if len(keys) == len(self.keys):
+            spread[:] = values
+        else:
+            spread[np.searchsorted(self.keys, keys)] = values
         spread[self.start[:-1]] = 0
         return spread
 
     def levels(self) -> list[np.ndarray]:
         """The columns at each depth, roots first."""
-        depth, ancestor = (np.arange(self.size + 1) < self.size).astype(np.int64), self.parent
+        depth = (np.arange(self.size + 1) < self.size).astype(np.int64)
+        ancestor = self.parent
         while (ancestor < self.size).any():
-            depth, ancestor = depth + depth[ancestor], ancestor[ancestor]
+            depth = depth + depth[ancestor]
+            ancestor = ancestor[ancestor]
         order = np.argsort(depth[:-1], kind="stable")
         return np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)
 
 
 def _filled(tree: _Tree, most_pairs: int) -> _Tree | None:
     """The least pattern around this one in which each column's rows are also its parent's; None if it is too large."""
-    rows, start = tree.row.tolist(), tree.start.tolist()
+    rows = tree.row.tolist()
+    start = tree.start.tolist()
     inherited: dict[int, set[int]] = {}
-    widths, filled = [], []
+    widths = []
+    filled = []
     for column in range(tree.size):
         own = rows[start[column] : start[column + 1]]
         if column in inherited:
@@ -157,14 +192,16 @@ def _filled(tree: _Tree, most_pairs: int) -> _Tree | None:
     return _Tree(np.repeat(np.arange(tree.size) * tree.size, widths) + filled, tree.size)
 
 
-def _keys(order: tuple[np.ndarray, np.ndarray], rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-    rows, cols = order[0][rows], order[1][cols]
-    return np.minimum(rows, cols) * len(order[0]) + np.maximum(rows, cols)
+def _keys(order: Order, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+    rows = order.row[rows]
+    cols = order.col[cols]
+    return np.minimum(rows, cols) * len(order.row) + np.maximum(rows, cols)
 
 
 def _keyed(triangle: Any, size: int) -> Keyed:
     triangle.sort_indices()
-    return np.repeat(np.arange(size) * size, np.diff(triangle.indptr)) + triangle.indices, triangle.data
+    keys = np.repeat(np.arange(size) * size, np.diff(triangle.indptr)) + triangle.indices
+    return Keyed(keys, triangle.data)
 
 
 def _locate(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -172,6 +209,10 @@ def _locate(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return position, keys[position] == wanted
 
 
-def _with(keys: np.ndarray, more: np.ndarray) -> np.ndarray:
-    new = more[~_locate(keys, more)[1]] if more is not keys else more[:0]
-    return distinct(np.r_[keys, new]) if len(new) else keys
+def _union(keys: np.ndarray, more: np.ndarray) -> np.ndarray:
+    if more is keys:
+        return keys
+    _, found = _locate(keys, more)
+    if found.all():
+        return keys
+    return distinct(np.r_[keys, more[~found]])

@@ -1,1 +1,1 @@
-"""Each question that a user can ask, answered as tables."""
+"""Each question that a user can ask, answered in numbers."""

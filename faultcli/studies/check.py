@@ -1,51 +1,39 @@
 """`check`: what a reader should know about a case that loads."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from faultcli.case.fields import ELEMENT_SECTIONS, NOUNS
-from faultcli.errors import Problem, listing
+from faultcli.errors import CaseError
 from faultcli.model.case import Case
-from faultcli.network.network import build_network
-from faultcli.render.result import Heading, Part, Result, table
+from faultcli.model.faults import LINE_TO_GROUND, THREE_PHASE, Places
+from faultcli.studies.request import Request, open_solver
 
 
-def check_result(case: Case) -> Result:
+class Findings(NamedTuple):
+    notes: list[str]  # of the prefault state
+    unfed: np.ndarray  # buses
+    fed_by_motors: np.ndarray  # buses
+    ungrounded: np.ndarray  # buses
+    without_zero_data: np.ndarray  # elements
+    no_ground_faults: np.ndarray  # buses
+
+
+def check(case: Case) -> Findings:
     """Also solves the load flow, if the case asks for one, and factorizes each sequence, which finds resonances."""
-    network = build_network(case)
-    topology, everywhere = network.topology, np.arange(len(case.bus_ids))
-    thevenin = network.thevenin(everywhere)
-    fed, unknown = thevenin.v != 0, network.lacks_zero_data
-    findings = [("warning", problem) for problem in case.file.log.warnings]
-    findings += [("warning", Problem(note)) for note in network.notes]
-    for names, text in (
-        (case.bus_names(everywhere[~fed]), "unfed: no source feeds bus {}."),
-        (case.bus_names(everywhere[fed & ~topology.fed_by(~case.sources.is_motor)]), "only motors feed bus {}."),
-        (
-            case.bus_names(everywhere[fed & ~unknown & np.isnan(thevenin.z0)]),
-            "ungrounded: no path to ground from bus {}.",
-        ),
-        (case.element_names(np.flatnonzero(network.without_zero_data)), "no zero-sequence data for {}."),
-        (case.bus_names(everywhere[unknown]), "for want of those data, ground faults are refused at bus {}."),
-    ):
-        if names:
-            findings.append(("note", Problem(text.format(listing(names, 200)))))
-    rows = table(
-        "findings",
-        {
-            "level": [level for level, _ in findings],
-            "file": [problem.file for _, problem in findings],
-            "line": np.array([problem.line for _, problem in findings], float),
-            "element": [problem.element for _, problem in findings],
-            "message": [problem.message for _, problem in findings],
-        },
+    if problems := case.iec_maximum.problems + case.iec_minimum.problems:
+        raise CaseError(problems)
+    solver = open_solver(case, Request())
+    unknown = solver.network.lacks_zero_data
+    known = np.flatnonzero(~unknown)
+    solver.faults(Places.at_buses(np.flatnonzero(unknown)), [THREE_PHASE])
+    z0 = solver.faults(Places.at_buses(known), [LINE_TO_GROUND]).levels.thevenin.z0
+    fed = solver.prefault.v != 0
+    return Findings(
+        notes=solver.notes,
+        unfed=np.flatnonzero(~fed),
+        fed_by_motors=np.flatnonzero(fed & ~solver.topology.fed_by(~case.sources.is_motor)),
+        ungrounded=known[fed[known] & np.isnan(z0)],
+        without_zero_data=np.flatnonzero(solver.network.without_zero_data),
+        no_ground_faults=np.flatnonzero(unknown),
     )
-    sizes = {name: len(case.file.sections[name]) for name in ("buses", *ELEMENT_SECTIONS, "breakers")}
-    contents = ", ".join(f"{size} {name if size > 1 else NOUNS[name][0]}" for name, size in sizes.items() if size)
-    warnings = sum(level == "warning" for level, _ in findings)
-    verdict = f"{case.file.path}: no errors, {warnings or 'no'} warning{'s' * (warnings != 1)}"
-    parts: list[Part] = [
-        Heading(verdict),
-        f"{case.name}: {contents}",
-        *(f"{level}: {problem}" for level, problem in findings),
-    ]
-    return Result(case.name, [rows], lambda: parts)

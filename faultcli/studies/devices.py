@@ -2,42 +2,48 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from faultcli.case.fields import NOUNS
 from faultcli.errors import FaultcliError
 from faultcli.model.case import Case
-from faultcli.model.equipment import CONDUCTS, HV, MV, OPEN, PAIRS, Lines, Switches
-from faultcli.model.transformers import SIDES
+from faultcli.model.equipment import CONDUCTS, HV, LV, MV, NONE, OPEN, PAIRS, SIDES, Lines, Switches
 from faultcli.solver.graph import distances
 
-_MACHINES = ("generators", "motors", "grids")
 
-# Where it goes, in words; the bus whose base it is on; and the case with a given impedance put in.
-Device = tuple[str, int, Callable[[complex], Case]]
+class Device(NamedTuple):
+    bus: int  # whose base it is on
+    winding: int  # where it is on a transformer
+    put_in: Callable[[complex], Case]  # the case with the device at a given impedance
 
 
 def chosen_winding(case: Case, element: int, bus: int, side: str | None, grounded: bool) -> int:
     """Of a transformer: the one asked for, or else the one nearest to the fault."""
     section, row = case.place(element)
+    name = case.element_ids[element]
     if section != "transformers":
         if side:
-            raise FaultcliError(f"--side is for a transformer, and {case.element_ids[element]} is none. Leave it out.")
+            raise FaultcliError(f"--side is for a transformer, and {name} is none. Leave it out.")
         return HV
     units = case.transformers
-    fits = (units.bus[row] >= 0) & (np.isin(units.winding[row], ("YN", "ZN")) | (not grounded))
+    fits = units.bus[row] != NONE
+    wanted = "winding"
     if side:
         fits &= np.array(SIDES) == side
+        wanted = f"{side} {wanted}"
+    if grounded:
+        fits &= np.isin(units.winding[row], ("YN", "ZN"))
+        wanted = f"grounded {wanted}"
     if not fits.any():
-        wanted = " ".join(filter(None, ["grounded" * grounded, side, "winding"]))
-        raise FaultcliError(f"{case.element_ids[element]} has no {wanted}. Check its connection, or choose another.")
-    away = distances(len(case.bus_ids), *case.links(case.in_service), np.array([bus]), len(case.bus_ids))[
-        units.bus[row]
-    ]
-    winding = int(np.argmin(np.where(fits, away, np.inf)))
-    return HV if grounded and units.auto[row] and winding <= (MV if units.bus[row, MV] >= 0 else 2) else winding
+        raise FaultcliError(f"{name} has no {wanted}. Check its connection, or choose another.")
+    bus_count = len(case.bus_ids)
+    away = distances(bus_count, *case.links(case.in_service), np.array([bus]), bus_count)
+    winding = int(np.argmin(np.where(fits, away[units.bus[row]], np.inf)))
+    common = LV if units.bus[row, MV] == NONE else MV
+    shares_hv_neutral = grounded and units.auto[row] and winding == common
+    return HV if shares_hv_neutral else winding
 
 
 def _with(part: Any, row: Any, **values: Any) -> Any:
@@ -50,51 +56,64 @@ def _with(part: Any, row: Any, **values: Any) -> Any:
 
 def neutral_device(case: Case, element: int, winding: int) -> Device:
     """It takes the place of the present zn."""
-    (section, row), name = case.place(element), case.element_ids[element]
+    section, row = case.place(element)
+    source = case.source_row(element)
     if section == "transformers":
         units = case.transformers
-        place = f"in the {SIDES[winding]} neutral of {name}"
-        return place, units.bus[row, winding], lambda z: replace(case, transformers=_with(units, (row, winding), zn=z))
-    place, bus = (
-        f"in the neutral of {name}",
-        int(case.terminal_bus[case.first_terminal[element] - (section == "couplings")]),
-    )
+        bus = units.bus[row, winding]
+        return Device(bus, winding, lambda z: replace(case, transformers=_with(units, (row, winding), zn=z)))
     if section == "groundings":
-        return place, bus, lambda z: replace(case, groundings=_with(case.groundings, row, zn=z))
-    if section not in _MACHINES[:2] or case.sources.zero_path[element] == OPEN:
+        bus = case.groundings.bus[row]
+        return Device(bus, winding, lambda z: replace(case, groundings=_with(case.groundings, row, zn=z)))
+    if source is None or case.sources.is_grid[source] or case.sources.zero_path[source] == OPEN:
         advice = "Choose a grounded generator, motor or transformer, or a grounding transformer."
-        raise FaultcliError(f"{NOUNS[section][0]} {name} has no grounded neutral to put it in. {advice}")
-    count = case.alike[element]  # each of the motors has a neutral of its own
-    return place, bus, lambda z: replace(case, sources=_with(case.sources, element, zn=z / count))
+        what = f"{NOUNS[section][0]} {case.element_ids[element]}"
+        raise FaultcliError(f"{what} has no grounded neutral to put it in. {advice}")
+    count = case.unit_count[element]  # each of the motors has a neutral of its own
+    bus = case.sources.bus[source]
+    return Device(bus, winding, lambda z: replace(case, sources=_with(case.sources, source, zn=z / count)))
 
 
 def series_reactor(case: Case, element: int, winding: int) -> Device:
     """It is the same in every sequence."""
-    (section, row), name = case.place(element), case.element_ids[element]
+    section, row = case.place(element)
+    source = case.source_row(element)
+    if source is not None:
+        return Device(case.sources.bus[source], winding, lambda z: _before_source(case, source, z))
     if section == "transformers":
-        bus = case.transformers.bus[row, winding]
-        return f"on the {SIDES[winding]} side of {name}", bus, lambda z: _behind_winding(case, row, winding, z)
-    if section not in (*_MACHINES, "lines", "switches") or (section == "switches" and not case.switches.closed[row]):
-        advice = "Choose a source, a line, a transformer or a closed switch."
-        raise FaultcliError(f"{NOUNS[section][0]} {name} carries no fault current through a reactor. {advice}")
-    bus = int(case.terminal_bus[case.first_terminal[element]])
-    if section == "switches":
-        return f"in place of {name}", bus, lambda z: _in_place_of_switch(case, row, z)
+        return Device(case.transformers.bus[row, winding], winding, lambda z: _behind_winding(case, row, winding, z))
+    if section == "lines":
+        return Device(case.lines.from_bus[row], winding, lambda z: _in_line(case, row, z))
+    if section == "switches" and case.switches.closed[row]:
+        return Device(case.switches.from_bus[row], winding, lambda z: _in_place_of_switch(case, row, z))
+    what = f"{NOUNS[section][0]} {case.element_ids[element]}"
+    advice = "Choose a source, a line, a transformer or a closed switch."
+    raise FaultcliError(f"{what} carries no fault current through a reactor. {advice}")
 
-    def changed(z: complex) -> Case:
-        part, index = (case.lines, row) if section == "lines" else (case.sources, element)
-        added = {key: getattr(part, key)[index] + z for key in ("z1", "z2", "z0")}
-        if section == "lines":
-            return replace(case, lines=_with(part, index, **added))
-        added |= {key: getattr(part, key)[index] + z.imag for key in ("x1_transient", "x1_steady")}
-        return replace(case, sources=_with(part, index, **added))
 
-    return f"in series with {name}", bus, changed
+def _in_line(case: Case, row: int, z: complex) -> Case:
+    lines = case.lines
+    return replace(case, lines=_with(lines, row, z1=lines.z1[row] + z, z2=lines.z2[row] + z, z0=lines.z0[row] + z))
+
+
+def _before_source(case: Case, row: int, z: complex) -> Case:
+    sources = case.sources
+    changed = _with(
+        sources,
+        row,
+        z1=sources.z1[row] + z,
+        z2=sources.z2[row] + z,
+        z0=sources.z0[row] + z,
+        x1_transient=sources.x1_transient[row] + z.imag,
+        x1_steady=sources.x1_steady[row] + z.imag,
+    )
+    return replace(case, sources=changed)
 
 
 def _behind_winding(case: Case, row: int, winding: int, z: complex) -> Case:
     units = case.transformers
-    leg = z / (units.ratio * units.tap)[row, winding] ** 2 * np.array([winding in pair for pair in PAIRS])
+    referred = z / (units.ratio * units.tap)[row, winding] ** 2
+    leg = np.array([referred if winding in pair else 0 for pair in PAIRS])
     changed = _with(units, row, z1=units.z1[row] + leg)
     if units.auto[row] and units.winding[row, winding] != "D":
         changed = _with(changed, row, z0=units.z0[row] + leg)
@@ -105,7 +124,19 @@ def _behind_winding(case: Case, row: int, winding: int, z: complex) -> Case:
 
 def _in_place_of_switch(case: Case, row: int, z: complex) -> Case:
     switches = case.switches
-    reactor = (switches.element[row], switches.from_bus[row], switches.to_bus[row], z, z, z, CONDUCTS, 0, 0, np.nan)
-    arrays: list[Any] = [np.append(array, value) for array, value in zip(case.lines[:-1], reactor, strict=True)]
+    reactor = {
+        "element": switches.element[row],
+        "from_bus": switches.from_bus[row],
+        "to_bus": switches.to_bus[row],
+        "z1": z,
+        "z2": z,
+        "z0": z,
+        "zero_path": CONDUCTS,
+        "b1": 0,
+        "b0": 0,
+        "length_km": np.nan,
+        "end_temperature_c": np.nan,
+    }
+    arrays: dict[str, Any] = {key: np.append(getattr(case.lines, key), value) for key, value in reactor.items()}
     others = Switches(*(np.delete(array, row) for array in switches))
-    return replace(case, lines=Lines._make([*arrays, case.lines.z012]), switches=others)
+    return replace(case, lines=Lines(**arrays, z012=case.lines.z012), switches=others)

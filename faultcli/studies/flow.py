@@ -1,121 +1,28 @@
-"""`flow`: the tables of a load flow."""
+"""`flow`: the voltages, currents and powers of a load flow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from faultcli.model.case import Case
-from faultcli.network.contributions import prefault_currents
-from faultcli.network.load_flow import FlowOptions, solve_flow
+from faultcli.network.load_flow import Flow, FlowOptions, solve_flow
 from faultcli.network.network import Network
 from faultcli.network.topology import Topology
-from faultcli.render.result import Block, Column, Heading, Part, Result, View, table
-from faultcli.solver.graph import sum_by
-from faultcli.solver.phasors import degrees, without_noise
-from faultcli.studies.fault_notes import switch_notes
-
-TABLES = ("buses", "branches", "sources")
 
 
-def flow_result(case: Case, out: Sequence[int], options: FlowOptions, names: Sequence[str]) -> Result:
+class LoadFlow(NamedTuple):
+    network: Network
+    options: FlowOptions
+    solution: Flow
+    current_ka: np.ndarray  # by terminal
+    supplied_mva: np.ndarray  # by terminal, into its bus
+
+
+def load_flow(case: Case, out: Sequence[int], options: FlowOptions) -> LoadFlow:
     topology = Topology(case, out)
-    flow = solve_flow(topology, options)
-    network, v = Network(topology, flow.state, ""), flow.state.v
-    current = prefault_currents(network)
-    supplied_mva = v[case.terminal_bus] * current.conj() * case.base_mva  # by terminal, into its bus
-    blocks = {
-        "buses": _buses(case, v, flow.kind, supplied_mva),
-        "branches": _branches(topology, -supplied_mva, abs(current) * case.base_ka[case.terminal_bus]),
-        "sources": _sources(topology, supplied_mva),
-    }
-    tables = [table(name, blocks[name]) for name in names]
-    totals = (
-        ("Generation", "buses", "gen"),
-        ("load", "buses", "load"),
-        ("shunts", "buses", "shunt"),
-        ("losses", "branches", "loss"),
-    )
-    sums = [
-        (title, *(round(blocks[name][f"{key}_{unit}"].sum(), 3) + 0.0 for unit in ("mw", "mvar")))
-        for title, name, key in totals
-    ]
-    parts: list[Part] = [
-        Heading(f"Load flow: {case.name}"),
-        f"{'Newton-Raphson' if options.solver == 'newton' else 'Gauss-Seidel'}, {flow.iterations} iterations, "
-        f"largest mismatch {flow.mismatch_pu:.1e} pu. Angles leave out clock shifts.",
-        *(View(each.name.title(), each, list(_columns(each.name, blocks[each.name]))) for each in tables),
-        "; ".join(f"{title} {mw:.3f} MW, {mvar:.3f} Mvar" for title, mw, mvar in sums),
-    ]
-    notes = [*case.warnings, *flow.state.notes, *(switch_notes(network) if "branches" in names else ())]
-    return Result(case.name, tables, lambda: parts, lambda: notes)
-
-
-def _power(name: str, s_mva: np.ndarray) -> Block:
-    s_mva = without_noise(s_mva, 100)
-    return {f"{name}mw": s_mva.real, f"{name}mvar": s_mva.imag}
-
-
-def _buses(case: Case, v: np.ndarray, kind: np.ndarray, supplied_mva: np.ndarray) -> Block:
-    def total(*sections: str) -> np.ndarray:
-        starts = [case.first_element[name] + np.arange(len(case.file.sections[name])) for name in sections]
-        terminals = case.first_terminal[np.concatenate(starts)]
-        return sum_by(case.terminal_bus[terminals], supplied_mva[terminals], len(v))
-
-    block = {"bus": case.bus_ids, "type": kind.tolist(), "kv": case.bus_kv}
-    block |= {"v_pu": abs(v), "v_deg": degrees(without_noise(v, 0.01)), "v_kv": abs(v) * case.bus_kv}
-    return (
-        block
-        | _power("gen_", total("generators", "grids"))
-        | _power("load_", -total("loads", "motors"))
-        | _power("shunt_", -total("shunts"))
-    )
-
-
-def _branches(topology: Topology, taken_mva: np.ndarray, current_ka: np.ndarray) -> Block:
-    """Powers are into the branch at each end. A transformer runs from hv to lv."""
-    case, size = topology.case, np.diff(topology.case.first_terminal)
-    element = np.flatnonzero((size > 1) & topology.active)
-    start, end, three = case.first_terminal[element], case.first_terminal[element + 1] - 1, size[element] == 3
-    middle = np.where(three, taken_mva[start + 1], 0)
-    block: Block = {"element": case.element_names(element)}
-    block |= {"from": case.bus_names(case.terminal_bus[start]), "to": case.bus_names(case.terminal_bus[end])}
-    block |= _power("from_", taken_mva[start]) | _power("to_", taken_mva[end])
-    block |= _power("loss_", taken_mva[start] + taken_mva[end] + middle)
-    block |= {"from_ka": current_ka[start], "to_ka": current_ka[end]}
-    block["mv"] = [
-        name * has for name, has in zip(case.bus_names(case.terminal_bus[start + 1]), three.tolist(), strict=True)
-    ]
-    return block | {key: np.where(three, column, np.nan) for key, column in _power("mv_", middle).items()}
-
-
-def _sources(topology: Topology, supplied_mva: np.ndarray) -> Block:
-    case = topology.case
-    rows = np.flatnonzero(topology.running & ~case.sources.is_motor)
-    return {"element": case.element_names(rows), "bus": case.bus_names(case.sources.bus[rows])} | _power(
-        "", supplied_mva[rows]
-    )
-
-
-def _columns(name: str, block: Block) -> Iterator[Column]:
-    def power(key: str, title: str) -> list[Column]:
-        return [Column(f"{key}mw", f"{title} MW".strip(), ".3f"), Column(f"{key}mvar", "Mvar", ".3f")]
-
-    if name == "sources":
-        yield from (Column("element", "Element"), Column("bus", "Bus"), *power("", ""))
-    elif name == "buses":
-        yield from (
-            Column("bus", "Bus"),
-            Column("type", "Type"),
-            Column("v_pu", "V pu"),
-            Column("v_deg", "Angle", ".3f"),
-        )
-        if not np.isnan(block["kv"]).all():
-            yield Column("v_kv", "kV", ".3f")
-        yield from power("gen_", "Gen") + power("load_", "Load")
-        if block["shunt_mw"].any() or block["shunt_mvar"].any():
-            yield from power("shunt_", "Shunt")
-    else:
-        yield from (Column("element", "Element"), Column("from", "From"), Column("to", "To"))
-        yield from power("from_", "From") + power("to_", "To") + power("loss_", "Loss")
-        if any(block["mv"]):
-            yield from (Column("mv", "Middle"), *power("mv_", "Middle"))
+    solution = solve_flow(topology, options)
+    network = Network(topology, solution.state, "")
+    current = network.prefault_currents
+    supplied_mva = solution.state.v[case.terminal_bus] * current.conj() * case.base_mva
+    return LoadFlow(network, options, solution, abs(current) * case.base_ka[case.terminal_bus], supplied_mva)

@@ -1,6 +1,6 @@
-"""`run`: from the words of a request to its faults, their networks and their tables."""
+"""`run`: the faults that a request names, and their voltages and currents."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,95 +10,55 @@ from faultcli import limits, progress
 from faultcli.errors import FaultcliError
 from faultcli.model import faults
 from faultcli.model.case import Case
-from faultcli.model.faults import Event, Fault
+from faultcli.model.equipment import NONE
+from faultcli.model.faults import Event, Fault, FaultType, Places, Point
 from faultcli.model.scenarios import chosen_scenarios
-from faultcli.network.event import Solved, solve_event
-from faultcli.network.network import Conditions, Network, build_network
-from faultcli.render.result import Block, Table
-from faultcli.solver.shunt import Thevenin
-from faultcli.studies.fault_notes import event_notes, switch_notes, unfed_notes
-from faultcli.studies.fault_tables import (
-    cleaned,
-    current_columns,
-    largest_phase,
-    phasor_columns,
-    summary_columns,
-    voltage_columns,
-)
-from faultcli.studies.study import Study
-from faultcli.studies.sweep import Sweep
-
-TABLES = ("summary", "voltages", "currents")
-METHODS = ("classical", "iec60909")
+from faultcli.network.event import Solved
+from faultcli.network.fault_solver import Faults, FaultSolver
+from faultcli.studies.reach import Reach
+from faultcli.studies.request import Request, open_solver
 
 
-class Request(NamedTuple):
-    """The options of `faultcli run`, as typed."""
-
-    faults: Sequence[str] = ()
-    buses: Sequence[str] = ()
-    lines: Sequence[str] = ()
-    at: str | None = None
-    scenarios: Sequence[str] = ()
-    phases: str | None = None
-    zf: str | None = None
-    zp: str | None = None
-    period: str | None = None
-    prefault: str | None = None
-    voltage_pu: float | None = None
-    out: Sequence[str] = ()
-    method: str = "classical"
-    minimum: bool = False
-    depth: int | None = None
-
-    def conditions(self, case: Case, more_out: tuple[int, ...] = ()) -> Conditions:
-        out = faults.element_indices(case, self.out) + more_out
-        return Conditions(self.period or "subtransient", self.prefault, self.voltage_pu, out)
-
-
-class Outcome(NamedTuple):
-    """One event, solved."""
-
+class SolvedEvent(NamedTuple):
     event: Event
-    study: Study
-    network: Network
+    solver: FaultSolver
     solved: Solved
 
 
-def open_study(case: Case, request: Request, more_out: tuple[int, ...] = ()) -> Study:
-    conditions = request.conditions(case, more_out)
-    if request.method == "classical":
-        if request.minimum:
-            raise FaultcliError("--minimum belongs to IEC 60909. Add --method iec60909.")
-        return Study(build_network(case, conditions))
-    if request.prefault or request.voltage_pu is not None or conditions.period != "subtransient":
-        raise FaultcliError("IEC 60909 sets its own voltage and period. Leave out --prefault, --voltage and --period.")
-    from faultcli.studies.duty.iec_network import IecStudy
+class Effects(NamedTuple):
+    """What some of a run's faults do, in the order of their places."""
 
-    return IecStudy(case, conditions.out, request.minimum)
+    place: np.ndarray  # by pair: a position in the run's places
+    item: np.ndarray  # by pair: a bus, or a terminal
+    phasors: np.ndarray  # (kinds, 3, pairs)
 
 
 class Run:
+    """Either scenarios; or each of `types` at each of `places`, one at a time."""
+
     def __init__(self, case: Case, request: Request) -> None:
-        self.case, self.request = case, request
-        self._notes = dict.fromkeys(case.warnings)
-        self.built: Study | None = None  # one at a time, as each may be large
-        self._built_without: tuple[int, ...] = ()
-        self._only: Outcome | None = None
-        self.buses, self.listed = np.zeros(0, int), self._scenarios()
-        self.types = (
-            [] if self.listed else faults.fault_types(request.faults or ["3ph"], request.phases, request.zf, request.zp)
-        )
-        if request.lines:
-            self.listed = self._line_events()
-        elif not self.listed:
-            if request.at is not None or any(fault.is_series for fault in self.types):
-                raise FaultcliError("an open conductor, or --at, needs a line. Add --line with its id.")
-            self.buses = faults.bus_indices(case, request.buses)
-        self.count = len(self.listed) + len(self.buses) * len(self.types)
-        self.all_types = [fault.type for event in self.listed for fault in event.faults] or self.types
-        if request.method != "classical" and any(fault.is_series for fault in self.all_types):
+        self.case = case
+        self.request = request
+        self.solver_notes: dict[str, None] = {}  # of every solver that has been opened
+        self._opened: dict[tuple[int, ...], FaultSolver] = {}
+        self._only_event: SolvedEvent | None = None
+
+        self.scenarios = self._scenarios()
+        self.types: list[FaultType] = []
+        self.line_points: list[Point] = []
+        self.places = Places.of([])
+        if not self.scenarios:
+            self.types = faults.fault_types(request.faults or ["3ph"], request.phases, request.zf, request.zp)
+            self.line_points = self._line_points()
+            self.places = Places.of(self.line_points) if self.line_points else self._bus_places()
+
+        self.count = len(self.scenarios) + len(self.places.bus) * len(self.types)
+        self.all_types = [fault.type for event in self.scenarios for fault in event.faults] or self.types
+        has_break = any(fault.is_series for fault in self.all_types)
+        if has_break and request.method != "classical":
             raise FaultcliError("IEC 60909 has no load current, so no open conductors. Use --method classical.")
+        self.at_buses = not self.scenarios and not self.line_points
+        self.in_bulk = not self.scenarios and not has_break  # lone shunt faults need no solve of their own
 
     def _scenarios(self) -> list[Event]:
         request = self.request
@@ -110,122 +70,102 @@ class Run:
             raise FaultcliError(f"a scenario has its own faults. Leave out {', '.join(clash)}.")
         return chosen_scenarios(self.case, list(request.scenarios))
 
-    def _line_events(self) -> list[Event]:
-        case, request = self.case, self.request
+    def _bus_places(self) -> Places:
+        if self.request.at is not None or any(fault.is_series for fault in self.types):
+            raise FaultcliError("an open conductor, or --at, needs a line. Add --line with its id.")
+        return Places.at_buses(faults.bus_indices(self.case, self.request.buses))
+
+    def _line_points(self) -> list[Point]:
+        case = self.case
+        request = self.request
+        if not request.lines:
+            return []
         if request.buses:
             raise FaultcliError("a fault is at a bus or on a line. Give --bus or --line, not both.")
-        words = faults.split_list(request.lines, case.file.element_index)
-        if faults.is_all(words, case.file.element_index):
-            rows = np.flatnonzero(self.study().network.topology.active[case.lines.element]).tolist()
+        in_service = self.solver().topology.active[case.lines.element]
+        words = faults.split_list(request.lines, case.element_index)
+        if faults.is_all(words, case.element_index):
+            rows = np.flatnonzero(in_service).tolist()
         else:
             rows = [case.line(word) for word in words]
         if not rows:
             raise FaultcliError("the case has no line in service. Put the fault on a bus.")
-        points = []
+        points: list[Point] = []
         for row in rows:
             points += faults.line_points(case, row, request.at)
+            if not in_service[row]:
+                raise FaultcliError(
+                    f"the line of the fault at {points[-1].location} is out of service. Choose another."
+                )
             if len(points) * len(self.types) > limits.ROWS:
                 raise FaultcliError(f"that is over the limit of {limits.ROWS:,} faults on lines. Ask for fewer points.")
-        return [Event(point.location, (Fault(fault, point),)) for point in points for fault in self.types]
+        return points
 
-    def study(self, out: tuple[int, ...] = ()) -> Study:
-        if self.built is None or out != self._built_without:
-            self.built, self._built_without = open_study(self.case, self.request, out), out
-            self.note(*self.built.network.notes)
-        return self.built
+    def solver(self, out: tuple[int, ...] = ()) -> FaultSolver:
+        """With a scenario's elements out as well. Only the last is kept, as each may be large."""
+        if out not in self._opened:
+            self._opened = {out: open_solver(self.case, self.request, out)}
+            self.solver_notes |= dict.fromkeys(self._opened[out].notes)
+        return self._opened[out]
 
-    def note(self, *notes: str) -> None:
-        self._notes |= dict.fromkeys(notes)
-
-    def notes(self) -> list[str]:
-        return list(self._notes)
+    @property
+    def last_solver(self) -> FaultSolver:
+        return next(iter(self._opened.values()), None) or self.solver()
 
     @cached_property
-    def sweep(self) -> Sweep:
-        sweep = Sweep(self.study(), self.types, self.buses)
-        self.note(*unfed_notes(self.case, self.buses[sweep.thevenin.v == 0]))
-        return sweep
+    def locations(self) -> list[str]:
+        """The name of each place."""
+        return [point.location for point in self.line_points] or self.case.bus_names(self.places.bus)
 
-    def outcomes(self) -> Iterator[Outcome]:
+    # Many lone shunt faults
+
+    @cached_property
+    def faults(self) -> Faults:
+        return self.solver().faults(self.places, self.types, always_z0=True)
+
+    def line_end_currents(self) -> tuple[np.ndarray, np.ndarray]:
+        """For faults on lines: the currents at the `from` and the `to` end."""
+        place = np.arange(len(self.places.line))
+        from_terminal = self.case.first_terminal[self.case.lines.element[self.places.line]]
+        return self.faults.currents(place, from_terminal), self.faults.currents(place, from_terminal + 1)
+
+    def voltages(self) -> Iterator[Effects]:
+        return self._effects(self.reach(self.solver()).buses(self.places), self.faults.voltages)
+
+    def currents(self) -> Iterator[Effects]:
+        return self._effects(self.reach(self.solver()).terminals(self.places), self.faults.currents)
+
+    def _effects(
+        self, batches: Iterator[tuple[np.ndarray, np.ndarray]], effect: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    ) -> Iterator[Effects]:
+        for place, item in batches:
+            yield Effects(place, item, effect(place, item))
+
+    def reach(self, solver: FaultSolver) -> Reach:
+        return Reach(solver.topology, self.request.depth)
+
+    # Fault by fault
+
+    def event(self, number: int) -> Event:
+        if self.scenarios:
+            return self.scenarios[number]
+        place, kind = divmod(number, len(self.types))
+        point = Point(self.locations[place], int(self.places.bus[place]), NONE)
+        if self.line_points:
+            point = self.line_points[place]
+        return Event(point.location, (Fault(self.types[kind], point),))
+
+    def solved_events(self) -> Iterator[SolvedEvent]:
         """Every fault with all its voltages and currents, each from a few solves."""
-        if self._only:
-            yield self._only
+        if self._only_event:
+            yield self._only_event
             return
-        if len(self.buses):
-            _ = self.sweep  # refuses what the closed forms refuse, before any row is written
+        if self.at_buses:
+            _ = self.faults  # refuses what the closed forms refuse, before any row is written
         for number in progress.counted(range(self.count), "solving"):
-            if self.listed:
-                event = self.listed[number]
-            else:
-                point = faults.bus_point(self.case, int(self.buses[number // len(self.types)]))
-                event = Event(point.location, (Fault(self.types[number % len(self.types)], point),))
-            study = self.study(event.out)
-            network = study.network_at(event.faults[0].point.bus)
-            outcome = Outcome(event, study, network, solve_event(network, event))
-            self.note(*event_notes(network, event, outcome.solved))
-            self._only = outcome if self.count == 1 else None
-            yield outcome
-
-    def table(self, name: str) -> Table:
-        """From the closed forms where they serve, which is far quicker for many buses; else fault by fault."""
-        if self.listed or (name != "summary" and self.request.depth != 0):
-            rows_of = {"summary": self.summary_of, "voltages": self.voltages_of, "currents": self.currents_of}[name]
-            return Table(name, lambda: map(rows_of, self.outcomes()))
-        if name == "currents":
-            return Table(name, self._contributions)
-        return Table(name, lambda: self.sweep.summary() if name == "summary" else self.sweep.own_voltages())
-
-    def _contributions(self) -> Iterator[Block]:
-        self.note(*switch_notes(self.study().network))
-        return self.sweep.contributions()
-
-    def near(self, outcome: Outcome) -> np.ndarray:
-        """Marks the buses within `--depth` of the event. Both ends of a faulted line are at depth 0."""
-        return outcome.network.topology.within(outcome.event.buses(self.case), self.request.depth)
-
-    def voltages_of(self, outcome: Outcome) -> Block:
-        buses = np.flatnonzero(self.near(outcome))
-        return _labels(outcome.event, len(buses)) | voltage_columns(self.case, buses, outcome.solved.bus_v[:, buses])
-
-    def currents_of(self, outcome: Outcome) -> Block:
-        terminals = outcome.network.topology.terminals
-        terminals = terminals[self.near(outcome)[self.case.terminal_bus[terminals]]]
-        self.note(*switch_notes(outcome.network))
-        current = outcome.solved.terminal_current[:, terminals]
-        return _labels(outcome.event, len(terminals)) | current_columns(self.case, terminals, current)
-
-    def summary_of(self, outcome: Outcome) -> Block:
-        """Beyond a bus fault's columns: the current from each end of the line, and the voltage across a break."""
-        case, (event, study, _, solved) = self.case, outcome
-        types, points = zip(*event.faults, strict=True)
-        buses, series = np.array([point.bus for point in points]), np.array([fault.is_series for fault in types])
-        z0, z1, z2 = np.where(solved.prefault_v != 0, solved.thevenin, np.nan)
-        thevenin = Thevenin(solved.prefault_v, z0, z1, z2)
-        vmax_pu = largest_phase(solved.voltage)
-        for k, sides in solved.sides.items():
-            vmax_pu[k] = largest_phase(sides).max()
-        z_fault = np.array(
-            [np.nan if f.is_series else thevenin.of_fault(f.kind)[k] for k, f in enumerate(types)], complex
-        )
-        block = {
-            "location": [point.location for point in points],
-            "fault": [fault.kind for fault in types],
-            "phases": [fault.phases for fault in types],
-            **summary_columns(case, buses, solved.current, vmax_pu, thevenin, z_fault),
-            "note": [study.bus_notes(buses, thevenin, fault)[k] for k, fault in enumerate(types)],
-        }
-        if not self.listed:
-            return block
-        lines = np.array([point.line for point in points])
-        for end, name in enumerate(("from", "to")):
-            size = np.full(len(lines), np.nan)
-            terminals = case.first_terminal[case.lines.element[lines[lines >= 0]]] + end
-            size[lines >= 0] = largest_phase(solved.terminal_current[:, terminals])
-            block |= {f"i{name}_pu": size, f"i{name}_ka": size * case.base_ka[buses]}
-        across = phasor_columns("dv", "abc", cleaned(solved.voltage)[1])
-        block |= {key: np.where(series, column, np.nan) for key, column in across.items()}
-        return block | {"scenario": [event.name if event.is_scenario else ""] * len(points)}
-
-
-def _labels(event: Event, rows: int) -> Block:
-    return {"location": [event.name] * rows, "fault": [event.kinds] * rows}
+            event = self.event(number)
+            solver = self.solver(event.out)
+            solved_event = SolvedEvent(event, solver, solver.event(event))
+            if self.count == 1:
+                self._only_event = solved_event
+            yield solved_event

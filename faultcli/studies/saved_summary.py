@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,21 @@ from faultcli.case.tables import find_header, read_grid, unguarded
 from faultcli.case.text import decode, file_error, read_bytes
 from faultcli.errors import quoted
 from faultcli.model.faults import KINDS
-from faultcli.render.result import Block
 
 KEYS = ("location", "fault", "imax_pu", "imax_ka", "mva")
 _ADVICE = "Save one with `faultcli run CASE --fault all -o summary.csv`."
 
 
-def read_summary(path: Path) -> Block | None:
+class Summary(NamedTuple):
+    """The largest phase current of each fault."""
+
+    faults: list[tuple[str, str]]  # the bus and the kind
+    pu: np.ndarray
+    ka: np.ndarray
+    mva: np.ndarray
+
+
+def read_summary(path: Path) -> Summary | None:
     """None if the file is meant as a case."""
     if path.suffix.lower() in (".yaml", ".yml") or (path.exists() and not path.is_file()):
         return None
@@ -49,10 +57,11 @@ def _json_rows(text: str, path: Path) -> list[tuple[int | None, dict[str, Any]]]
         raise file_error(path, f"this is not a whole JSON summary. {_ADVICE}") from None
 
 
-def _checked(rows: list[tuple[Any, dict[str, Any]]], path: Path) -> Block:
+def _checked(rows: list[tuple[Any, dict[str, Any]]], path: Path) -> Summary:
     if not rows or not set(KEYS) <= rows[0][1].keys():
         raise file_error(path, f"this is no summary: it needs rows with {', '.join(KEYS)}. {_ADVICE}")
-    figures, seen = [], {}
+    figures = []
+    seen = {}
     for line, row in rows:
         key = str(row.get("location")), str(row.get("fault")).strip().lower()
         if key[1] not in KINDS:
@@ -66,8 +75,7 @@ def _checked(rows: list[tuple[Any, dict[str, Any]]], path: Path) -> Block:
             figures.append([_figure(row.get(name), name == "imax_ka") for name in KEYS[2:]])
         except ValueError:
             raise file_error(path, f"a current at bus {key[0]} is no plain number. {_ADVICE}", line) from None
-    block: Block = {"location": [key[0] for key in seen], "fault": [key[1] for key in seen]}
-    return block | dict(zip(KEYS[2:], np.array(figures).T, strict=True))
+    return Summary(list(seen), *np.array(figures).T)
 
 
 def _figure(cell: Any, optional: bool) -> float:

@@ -236,7 +236,7 @@ generators: [{id: G, bus: A, mva: 50, kv: 13.8, z1: 0.1+j15, x_r: 20, connection
 @pytest.mark.parametrize("case", sorted(CASES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_bundled_cases_are_clean_and_fit_the_schema(case):
     assert invoke("example", case.stem).stdout == case.read_text()
-    assert faultcli.load_case(case).warnings == []
+    assert faultcli.load_case(case).notes == []
     jsonschema.validate(yaml.safe_load(case.read_text()), json.loads(invoke("schema").stdout))
 
 

@@ -153,7 +153,19 @@ def test_an_input_is_never_overwritten(write_case):
     assert "is an input" in refusal("run", write_case("grids: grids.csv"), "-o", table)
 
 
-LONG_RUN = [sys.executable, "-m", "faultcli", "run", THREE_BUS, "--line", "all", "--at", "0:1:0.0001", "--fault", "all"]
+LONG_RUN = [
+    sys.executable,
+    "-m",
+    "faultcli",
+    "run",
+    THREE_BUS,
+    "--line",
+    "all",
+    "--at",
+    "0:1:0.0001",
+    "--fault",
+    "open1,open2",
+]
 
 
 def test_a_closed_pipe_is_quiet():

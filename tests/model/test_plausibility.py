@@ -88,4 +88,4 @@ def test_an_option_given_twice_is_refused():
 
 @pytest.mark.parametrize("case", sorted((ROOT / "tests/validation").glob("*.yaml")), ids=lambda path: path.stem)
 def test_published_cases_raise_no_false_alarm(case):
-    assert [note for note in faultcli.load_case(case).warnings if "no effect" not in note] == []
+    assert [note for note in faultcli.load_case(case).notes if "no effect" not in note] == []

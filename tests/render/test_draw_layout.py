@@ -11,8 +11,8 @@ from networks import BRANCHES, ELEMENTS, buses_of, random_case
 from faultcli.model.load import load_case
 from faultcli.render.drawing.channel import Passage, route
 from faultcli.render.drawing.diagram import draw_schematic
-from faultcli.studies.report.draw import diagram
-from faultcli.studies.run import Request
+from faultcli.reports.diagrams.draw import diagram
+from faultcli.studies.request import Request
 
 
 def drawn(path, sequence=None, plain=False, **request):

@@ -8,8 +8,8 @@ from helpers import CASES, ROOT, invoke, refusal
 
 from faultcli.model.load import load_case
 from faultcli.render.drawing.diagram import draw_schematic
-from faultcli.studies.report.draw import diagram
-from faultcli.studies.run import Request
+from faultcli.reports.diagrams.draw import diagram
+from faultcli.studies.request import Request
 
 SVG = "{http://www.w3.org/2000/svg}"
 PLANT, THREE_BUS = CASES / "plant.yaml", CASES / "three-bus.yaml"

@@ -127,6 +127,6 @@ def test_where_there_is_nothing_to_work_out_the_page_says_why(write_case):
 
 
 def test_a_working_that_missed_the_solvers_result_would_be_withheld(monkeypatch):
-    monkeypatch.setattr("faultcli.studies.report.hand.A", cmath.rect(1, 2))
+    monkeypatch.setattr("faultcli.reports.run.hand.A", cmath.rect(1, 2))
     text = page(CASES / "three-bus.yaml", "--fault", "slg", "--bus", 3, "--phases", "b")
     assert "There is no hand calculation" in text and not chains(text)

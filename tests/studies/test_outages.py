@@ -4,8 +4,9 @@ from helpers import CASES, invoke, pick, rows
 from networks import random_case
 
 import faultcli
-from faultcli.network.network import Conditions, build_network
-from faultcli.network.outage import thevenin_without
+from faultcli.model.faults import Places, fault_types
+from faultcli.network.methods import classical_solver
+from faultcli.network.network import Conditions
 from faultcli.solver import inverse
 
 
@@ -18,19 +19,19 @@ def test_an_update_equals_a_new_factorization_for_every_element_and_bus(write_ca
     case = faultcli.load_case(write_case(tree))
     conditions = Conditions(prefault="given" if seed % 2 else "flat")
     buses = np.arange(len(case.bus_ids))
-    elements = np.arange(case.first_element["switches"]).tolist() + case.groundings.element.tolist()
+    elements = case.elements_of("generators", "motors", "grids", "transformers", "lines", "groundings").tolist()
+    types = fault_types(["all"])
     afresh = []
 
     def rebuild(element):
         afresh.append(element)
-        return build_network(case, conditions._replace(out=(element,)))
+        return classical_solver(case, conditions._replace(out=(element,)))
 
     pairs = np.tile(buses, len(elements)), np.repeat(elements, len(buses))
-    updated = np.array(thevenin_without(build_network(case, conditions), *pairs, True, rebuild))
+    updated = classical_solver(case, conditions).outages(*pairs, types, rebuild)
     assert len(afresh) < len(elements) / 2
-    expected = np.hstack([np.array(rebuild(element).thevenin(buses)) for element in elements])
-    expected[1, expected[0] == 0] = np.nan  # a dead bus has no use for its z0
-    np.testing.assert_allclose(updated, expected, rtol=1e-6, equal_nan=True)
+    expected = [rebuild(element).faults(Places.at_buses(buses), types).levels.current for element in elements]
+    np.testing.assert_allclose(updated, np.concatenate(expected, axis=2), rtol=1e-6, atol=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(4))

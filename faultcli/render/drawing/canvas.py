@@ -60,9 +60,9 @@ class Canvas:
     def text(self, text: Text, x: float, top: float, align: float = 0) -> None:
         """`align` is the part of the text that lies left of x: 0, 0.5 or 1."""
         box = text_box(text, x, top, align)
-        style = f'font-size="{text.size_px:g}" fill="{text.colour}"' + ' font-weight="bold"' * text.bold
+        style = f'font-size="{text.size_px:g}" fill="{text.colour}"' + (' font-weight="bold"' if text.bold else "")
         fit = f'textLength="{px(text.width_px)}" lengthAdjust="spacingAndGlyphs"'
-        content = escape(printable(text.words)) + f"<title>{escape(text.whole)}</title>" * bool(text.whole)
+        content = escape(printable(text.words)) + (f"<title>{escape(text.whole)}</title>" if text.whole else "")
         place = f'x="{px(box.left)}" y="{px(top + text.size_px)}"'
         self.add(f'<text class="label" {place} {style} {fit}>{content}</text>', box, "label", text.words)
 
@@ -80,12 +80,14 @@ class Canvas:
         self, points: Sequence[Point], colour: str = INK, dashed: bool = False, name: str = "", d: str = ""
     ) -> None:
         """Runs that are level or upright. `d` is a path to draw in their place, with hops over other wires."""
-        stroke = f'fill="none" stroke="{colour}" stroke-width="1.3"' + DASHES * dashed
+        stroke = f'fill="none" stroke="{colour}" stroke-width="1.3"' + (DASHES if dashed else "")
         self._elements.append(f'<path class="wire" d="{d or path(points)}" {stroke}/>')
         self.marks += [Mark("wire", bounds_of(run), name) for run in itertools.pairwise(points)]
 
     def line(self, points: Sequence[Point], colour: str, width_px: float = 1, dashed: bool = False) -> None:
-        stroke = f'fill="none" stroke="{colour}" stroke-width="{width_px:g}" stroke-linejoin="round"' + DASHES * dashed
+        stroke = f'fill="none" stroke="{colour}" stroke-width="{width_px:g}" stroke-linejoin="round"' + (
+            DASHES if dashed else ""
+        )
         self.add(f'<path d="{path(points)}" {stroke}/>', bounds_of(points))
 
     def rectangle(self, box: Box, colour: str, kind: str = "art", name: str = "") -> None:
@@ -99,7 +101,8 @@ class Canvas:
     def paste(self, other: "Canvas", left: float, top: float) -> None:
         """With the corner of all that is on `other` at this point."""
         corner = other.bounds()
-        dx, dy = round(left - corner.left), round(top - corner.top)
+        dx = round(left - corner.left)
+        dy = round(top - corner.top)
         self._elements += [f'<g transform="translate({dx} {dy})">', *other._elements, "</g>"]
         self.marks += [mark._replace(box=mark.box.moved(dx, dy)) for mark in other.marks]
 
@@ -108,8 +111,10 @@ class Canvas:
 
     def drawing(self, title: str) -> Drawing:
         left, top, right, bottom = map(round, self.bounds())
-        x, y = left - MARGIN_PX, top - MARGIN_PX
-        width, height = right + MARGIN_PX - x, bottom + MARGIN_PX - y
+        x = left - MARGIN_PX
+        y = top - MARGIN_PX
+        width = right + MARGIN_PX - x
+        height = bottom + MARGIN_PX - y
         size = f'width="{width}" height="{height}"'
         head = (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x} {y} {width} {height}" {size} role="img" '
@@ -131,14 +136,17 @@ def bounds_of(points: Iterable[Sequence[float]]) -> Box:
 
 def legend(entries: Sequence[tuple[str, str]], width_px: float, title: str = "") -> Canvas:
     """Colours and what they mean, in as many lines as it takes."""
-    canvas, x, y = Canvas(), 0.0, 0.0
+    canvas = Canvas()
+    x = 0.0
+    y = 0.0
     if title and entries:
         canvas.text(heading := Text(title, INK), 0, 0)
         x = heading.width_px + 12
     for colour, words in entries:
         text = Label.of([Text(words)], 260, 1)[0]
         if x and x + 21 + text.width_px > width_px:
-            x, y = 0, y + 18
+            x = 0
+            y = y + 18
         canvas.rectangle(Box(x, y + 4, x + 16, y + 10), colour)
         canvas.text(text, x + 21, y)
         x += 37 + text.width_px

@@ -71,7 +71,8 @@ def _top_down(runs: list[_Run]) -> list[_Run] | int:
     # [i, j]: with i above j, the tops of j cross i, and the bottoms of i cross j.
     crossings = ((left < tops) & (tops < right)).sum(axis=2) + ((left < bottoms) & (bottoms < right)).sum(axis=2).T
     regret = np.maximum(crossings - crossings.T, 0)
-    waiting, order = np.ones(len(runs), bool), []
+    waiting = np.ones(len(runs), bool)
+    order = []
     while waiting.any():
         if not (free := np.flatnonzero(waiting & ~before[waiting].any(axis=0))).size:
             stuck = int(waiting.argmax())

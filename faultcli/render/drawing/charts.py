@@ -8,21 +8,16 @@ import numpy as np
 
 from faultcli.render.drawing.canvas import Box, Canvas, legend
 from faultcli.render.drawing.lettering import INK, MUTED, RULE, SERIES, Label, Text
+from faultcli.render.numbers import figure
 
-_WIDTH_PX, _HEIGHT_PX = 680, 260
+_WIDTH_PX = 680
+_HEIGHT_PX = 260
 _MOST_DOTS = 41
 
 
 class Series(NamedTuple):
     name: str
     values: np.ndarray  # nan where there is none
-
-
-def figure(value: float) -> str:
-    """Four significant digits, with no exponent at the sizes that currents have."""
-    if value == 0 or not 1e-4 <= abs(value) < 1e9:
-        return f"{value:.3g}"
-    return f"{value:.{max(0, 3 - math.floor(math.log10(abs(float(f'{value:.4g}')))))}f}"
 
 
 def _ticks(largest: float) -> list[float]:
@@ -50,10 +45,12 @@ def _finish(canvas: Canvas, series: Sequence[Series], axis: str, bottom: float, 
 
 def bar_chart(names: Sequence[str], series: Sequence[Series], axis: str) -> Canvas:
     """A group of level bars for each name. The longest of each group has its value beside it."""
-    canvas, ticks = Canvas(), _ticks(_largest(series))
+    canvas = Canvas()
+    ticks = _ticks(_largest(series))
     bar_px = max(6, 14 // len(series))
     group_px = max(bar_px * len(series) + 9, 21)
-    scale, bottom = _WIDTH_PX / ticks[-1], group_px * len(names)
+    scale = _WIDTH_PX / ticks[-1]
+    bottom = group_px * len(names)
     for tick in ticks:
         canvas.line([(tick * scale, 0), (tick * scale, bottom + 3)], RULE if tick else MUTED)
         canvas.text(Text(f"{tick:.6g}"), tick * scale, bottom + 4, 0.5)
@@ -75,8 +72,10 @@ def bar_chart(names: Sequence[str], series: Sequence[Series], axis: str) -> Canv
 
 def line_chart(x: np.ndarray, span: float, series: Sequence[Series], x_axis: str, y_axis: str) -> Canvas:
     """Curves over an axis that runs from zero to `span`."""
-    canvas, ticks = Canvas(), _ticks(_largest(series))
-    x_scale, y_scale = _WIDTH_PX / span, _HEIGHT_PX / ticks[-1]
+    canvas = Canvas()
+    ticks = _ticks(_largest(series))
+    x_scale = _WIDTH_PX / span
+    y_scale = _HEIGHT_PX / ticks[-1]
     for tick in ticks:
         y = _HEIGHT_PX - tick * y_scale
         canvas.line([(-3, y), (_WIDTH_PX, y)], RULE if tick else MUTED)
@@ -89,6 +88,6 @@ def line_chart(x: np.ndarray, span: float, series: Sequence[Series], x_axis: str
     for k, each in reversed(list(enumerate(series))):
         points = list(zip(x[order] * x_scale, _HEIGHT_PX - each.values[order] * y_scale, strict=True))
         canvas.line(points, _colour(k), 1.6 if k else 2.4, dashed=k > 0)
-        for point in points * (len(points) <= _MOST_DOTS):
+        for point in points if len(points) <= _MOST_DOTS else []:
             canvas.dot(*point, 2.4 if k else 3.2, _colour(k))
     return _finish(canvas, series, x_axis, _HEIGHT_PX + 3, -26)

@@ -7,7 +7,9 @@ from faultcli.render.drawing.island import draw_island
 from faultcli.render.drawing.lettering import INK, Label, Text
 from faultcli.render.drawing.schematic import Schematic
 
-_SHEET_PX, _ISLAND_GAP_PX, _NARROWEST_TEXT_PX = 1000, 44, 520
+_SHEET_PX = 1000
+_ISLAND_GAP_PX = 44
+_NARROWEST_TEXT_PX = 520
 
 
 def draw_schematic(schematic: Schematic, alone: bool) -> Canvas:
@@ -15,12 +17,17 @@ def draw_schematic(schematic: Schematic, alone: bool) -> Canvas:
     islands = [_draw_part(schematic, members) for members in sorted(_islands(schematic), key=len, reverse=True)]
     sizes = [(box.right - box.left, box.bottom - box.top) for box in (island.bounds() for island in islands)]
     sheet_px = max(_SHEET_PX, *(width for width, _ in sizes), sum(width * height for width, height in sizes) ** 0.5)
-    canvas, x, y, bottom = Canvas(), 0.0, 0.0, 0.0
+    canvas = Canvas()
+    x = 0.0
+    y = 0.0
+    bottom = 0.0
     for island, (width, height) in zip(islands, sizes, strict=True):
         if x and x + width > sheet_px:
-            x, y = 0, bottom + _ISLAND_GAP_PX
+            x = 0
+            y = bottom + _ISLAND_GAP_PX
         canvas.paste(island, x, y)
-        x, bottom = x + width + _ISLAND_GAP_PX, max(bottom, y + height)
+        x = x + width + _ISLAND_GAP_PX
+        bottom = max(bottom, y + height)
     text_px = max(canvas.bounds().right, _NARROWEST_TEXT_PX)
     canvas.paste(legend(schematic.legend, text_px, schematic.legend_title), 0, bottom + 22)
     if alone:

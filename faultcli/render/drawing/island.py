@@ -19,7 +19,10 @@ from faultcli.render.drawing.stems import Stem
 from faultcli.render.drawing.symbols import FORK_PX, draw_symbol, shape_of
 
 _BAR_PX = 5
-_STEM_GAP_PX, _BAR_GAP_PX, _WIRE_GAP_PX, _OVERHANG_PX = 20, 42, 20, 10
+_STEM_GAP_PX = 20
+_BAR_GAP_PX = 42
+_WIRE_GAP_PX = 20
+_OVERHANG_PX = 10
 _COLUMN_PX = 170  # what given positions are scaled to, for each bus across
 _SPURS_ON_ONE_SIDE = 4
 _TURNED = {"from-bus": "to-bus", "to-bus": "from-bus"}
@@ -89,7 +92,8 @@ class _Island:
         )
 
     def _connect(self, number: int, link: Link) -> None:
-        row, chains = self.layers.row, self.layers.chains
+        row = self.layers.row
+        chains = self.layers.chains
         top = top_end([end.bus for end in link.ends], row)
         node = link.ends[top].bus
         keys = {end: self._key(node, chains[number, end][1], number) for end in range(len(link.ends)) if end != top}
@@ -124,13 +128,14 @@ class _Island:
         for wire in self.wires:
             for k, (upper, lower) in enumerate(itertools.pairwise(wire.stems)):
                 cost = 0.15 if wire.turns_back else 6 if 0 < k < len(wire.stems) - 2 else 3
-                spacing.align(x[upper], x[lower], cost, wire.fork_px * (k == 0))
+                spacing.align(x[upper], x[lower], cost, (wire.fork_px if k == 0 else 0))
         self._keep_given_columns(spacing, ends)
         solved = spacing.solve()
         for stem, unknown in x.items():
             stem.x = solved[unknown]
         for block, (left, right) in ends.items():
-            block.left, block.right = solved[left], solved[right]
+            block.left = solved[left]
+            block.right = solved[right]
 
     def _keep_given_columns(self, spacing: Spacing, ends: dict[_Block, tuple[int, int]]) -> None:
         """Bars with the same x are centred on each other; others are at least as far apart as their x, scaled."""
@@ -150,7 +155,8 @@ class _Island:
             spacing.keep(last[left], first[right], max(span_px * (right - left) / (given[-1] - given[0]), 4))
 
     def draw(self) -> Canvas:
-        canvas, y = Canvas(), 0.0
+        canvas = Canvas()
+        y = 0.0
         tip: dict[Stem, float] = {}
         bars = []
         for number, blocks in enumerate(self.rows):
@@ -177,7 +183,7 @@ class _Island:
         passages = []
         for wire in wires:
             upper, lower = wire.stems[number - wire.row :][:2]
-            passages.append(Passage(upper.x + wire.fork_px * (number == wire.row), lower.x, wire.turns_back))
+            passages.append(Passage(upper.x + (wire.fork_px if number == wire.row else 0), lower.x, wire.turns_back))
         corners, height_px = route(passages)
         for wire, points in zip(wires, corners, strict=True):
             wire.corners += [(x, top_y + y) for x, y in points]
@@ -194,7 +200,8 @@ def _hang_spurs(block: _Block) -> None:
     spurs: list[Spur] = block.bus.spurs if block.bus else []
     raised = [spur.side == "above" or (spur.side == "source" and not block.above) for spur in spurs]
     for k in reversed(range(len(spurs))):  # many machines would make a long bar, so they share its two sides
-        lower_count, upper_count = len(block.below) + raised.count(False), len(block.above) + raised.count(True)
+        lower_count = len(block.below) + raised.count(False)
+        upper_count = len(block.above) + raised.count(True)
         crowded = max(lower_count, upper_count) > _SPURS_ON_ONE_SIDE and abs(lower_count - upper_count) > 2
         if crowded and spurs[k].pieces[-1].symbol in ("generator", "motor"):
             raised[k] = lower_count > upper_count
@@ -206,7 +213,8 @@ def _bar_ends(spacing: Spacing, block: _Block, x: dict[Stem, int]) -> tuple[int,
     """The bar spans all its stems with their labels, and its own label after the last stem above."""
     if block.bus is None:
         return (x[block.above[0][1]],) * 2
-    left, right = spacing.unknown(), spacing.unknown()
+    left = spacing.unknown()
+    right = spacing.unknown()
     label_px = block.bus.label.width_px
     spacing.keep([left], [right], max(label_px, 64), 0.35)
     for keyed, tail_px in ((block.above, label_px + 18), (block.below, 0)):
@@ -228,13 +236,15 @@ def _height_above(block: _Block) -> float:
 
 
 def _points(wire: _Wire, tip: dict[Stem, float]) -> list[Point]:
-    first, last = wire.stems[0], wire.stems[-1]
+    first = wire.stems[0]
+    last = wire.stems[-1]
     points = [(first.x + wire.fork_px, tip[first]), *wire.corners, (last.x, tip[last])]
     return [(round(x, 1), y) for x, y in points]
 
 
 def _draw_tie(canvas: Canvas, link: Link, left: float, right: float, y: float) -> None:
-    (piece,), middle = link.pieces, (left + right) / 2
+    (piece,) = link.pieces
+    middle = (left + right) / 2
     half_px = shape_of(piece).height_px / 2
     for start, stop in ((left, middle - half_px), (middle + half_px, right)):
         canvas.wire([(start, y), (stop, y)], link.colour, link.dashed, link.name)
@@ -244,7 +254,8 @@ def _draw_tie(canvas: Canvas, link: Link, left: float, right: float, y: float) -
 
 def _draw_bar(canvas: Canvas, block: _Block, y: float) -> None:
     assert block.bus is not None
-    box, label = Box(block.left, y - _BAR_PX / 2, block.right, y + _BAR_PX / 2), block.bus.label
+    box = Box(block.left, y - _BAR_PX / 2, block.right, y + _BAR_PX / 2)
+    label = block.bus.label
     canvas.rectangle(box, block.bus.colour, "bar", block.bus.name)
     for _, stem in block.above + block.below:
         canvas.dot(stem.x, y, 3.2, INK)

@@ -37,7 +37,8 @@ def choose_layers(buses: Sequence[Bus], links: Sequence[Sequence[int]]) -> Layer
     for ends in links:
         for bus in ends:
             neighbours[bus] += [other for other in ends if other != bus]
-    chance, spent = random.Random(0), 0
+    chance = random.Random(0)
+    spent = 0
     tried: list[tuple[float, Layers]] = []
     while spent < _EFFORT and len(tried) < _MOST_ATTEMPTS:
         layers = _with_chains(_rows(buses, neighbours, chance), links)
@@ -64,7 +65,8 @@ def _rows(buses: Sequence[Bus], neighbours: list[list[int]], chance: random.Rand
         held[wanted] += 1
 
     for level in sorted({bus.level for bus in buses}, reverse=True):
-        floor, above = max(row.values(), default=0), set(row)
+        floor = max(row.values(), default=0)
+        above = set(row)
         members = [k for k, bus in enumerate(buses) if bus.level == level]
         supplied = [k for k in members if above.intersection(neighbours[k])]
         for bus in supplied:
@@ -119,7 +121,8 @@ class _Sorter:
     """Sorts the rows of `layers` in place. Buses with an x keep the order of their x."""
 
     def __init__(self, layers: Layers, buses: Sequence[Bus]) -> None:
-        self.layers, self.given = layers, {k: bus.x for k, bus in enumerate(buses) if bus.x is not None}
+        self.layers = layers
+        self.given = {k: bus.x for k, bus in enumerate(buses) if bus.x is not None}
         self.ups: list[list[int]] = [[] for _ in layers.row]
         self.downs: list[list[int]] = [[] for _ in layers.row]
         self.level: list[list[Pair]] = [[] for _ in layers.order]  # by row: the wires that stay in it
@@ -137,7 +140,8 @@ class _Sorter:
         order = self.layers.order
         for number, nodes in enumerate(order):
             self._set(number, chance.sample(nodes, len(nodes)) if chance else nodes)
-        down, up = range(len(order)), range(len(order) - 1, -1, -1)
+        down = range(len(order))
+        up = range(len(order) - 1, -1, -1)
         for numbers, toward in [(down, self.ups), (up, self.downs)] * 2 + [(down, self.ups)]:
             for number in numbers:
                 mean = {n: np.mean(self.place[toward[n] or [n]]) for n in order[number]}

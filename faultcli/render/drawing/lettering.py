@@ -6,8 +6,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"
-INK, MUTED, FAINT, RULE = "#1c2733", "#566372", "#98a2ad", "#d6dce3"
-BLUE, RED, AMBER, GREEN = "#17457a", "#b3201b", "#a86400", "#1b6e3c"
+INK = "#1c2733"
+MUTED = "#566372"
+FAINT = "#98a2ad"
+RULE = "#d6dce3"
+BLUE = "#17457a"
+RED = "#b3201b"
+AMBER = "#a86400"
+GREEN = "#1b6e3c"
 SERIES = ("#17457a", "#d9730d", "#2a8c82", "#8a4fa3", "#a3324c", "#6b7a1f", "#3d8fd1", "#7a5c43")
 
 # Advance widths of the characters from space to tilde, in thousandths of the size, as Helvetica and Arial have them.

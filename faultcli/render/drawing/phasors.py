@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from faultcli.render.drawing.canvas import Box, Canvas, bounds_of, path, text_box
-from faultcli.render.drawing.charts import figure
 from faultcli.render.drawing.lettering import INK, RULE, SERIES, Text
+from faultcli.render.numbers import angle_text, figure
 
-_RADIUS_PX, _HEAD_PX, _ABREAST_PX = 72, 10, 5.5
+_RADIUS_PX = 72
+_HEAD_PX = 10
+_ABREAST_PX = 5.5
 _NOTHING = 1e-9
 
 
@@ -22,7 +24,8 @@ class Phasors(NamedTuple):
 
 def phasor_diagrams(diagrams: Sequence[Phasors]) -> Canvas:
     """Side by side."""
-    canvas, left = Canvas(), 0.0
+    canvas = Canvas()
+    left = 0.0
     for diagram in map(_diagram, diagrams):
         box = diagram.bounds()
         canvas.paste(diagram, left, 0)
@@ -30,13 +33,9 @@ def phasor_diagrams(diagrams: Sequence[Phasors]) -> Canvas:
     return canvas
 
 
-def angle_text(value: complex) -> str:
-    degrees = round(cmath.phase(value) * 180 / cmath.pi, 2) + 0.0
-    return f"∠{180 if degrees == -180 else degrees:.2f}°".replace("-", "−")
-
-
 def _diagram(diagram: Phasors) -> Canvas:
-    canvas, r = Canvas(), _RADIUS_PX
+    canvas = Canvas()
+    r = _RADIUS_PX
     radius = max(diagram.least_radius, *map(abs, diagram.values.values()))
     rings = "".join(f'<circle r="{size:g}" fill="none" stroke="{RULE}"/>' for size in (r, r / 2))
     canvas.add(rings + f'<path d="M{-r} 0H{r}M0 {-r}V{r}" stroke="{RULE}"/>', Box(-r - 34, -r, r + 34, r))

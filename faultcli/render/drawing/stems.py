@@ -8,7 +8,9 @@ from faultcli.render.drawing.lettering import INK
 from faultcli.render.drawing.schematic import Piece
 from faultcli.render.drawing.symbols import draw_symbol, shape_of
 
-_FIRST_PX, _BETWEEN_PX, _LABEL_GAP_PX = 13, 5, 6
+_FIRST_PX = 13
+_BETWEEN_PX = 5
+_LABEL_GAP_PX = 6
 
 
 @dataclass(eq=False)
@@ -31,9 +33,11 @@ class Stem:
 
     def draw(self, canvas: Canvas, bar_y: float, way: int) -> float:
         """Returns the y at which the wire goes on."""
-        wire_y, passed_px = bar_y, float(_FIRST_PX)
+        wire_y = bar_y
+        passed_px = float(_FIRST_PX)
         for piece in self.pieces:
-            centre_y, half_px = bar_y + way * (passed_px + _room(piece) / 2), shape_of(piece).height_px / 2
+            centre_y = bar_y + way * (passed_px + _room(piece) / 2)
+            half_px = shape_of(piece).height_px / 2
             if half_px:
                 canvas.wire([(self.x, wire_y), (self.x, centre_y - way * half_px)], self.colour, self.dashed, self.name)
                 draw_symbol(canvas, piece, self.x, centre_y, way)

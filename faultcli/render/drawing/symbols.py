@@ -25,7 +25,7 @@ def draw_symbol(canvas: Canvas, piece: Piece, x: float, y: float, way: int = 1, 
     """`turn_deg` is 0, or 90 for a level wire."""
     svg, left, right, height = shape_of(piece, way)
     box = Box(-height / 2, -left, height / 2, right) if turn_deg else Box(-left, -height / 2, right, height / 2)
-    place = f"translate({px(x)} {px(y)})" + f" rotate({turn_deg})" * bool(turn_deg)
+    place = f"translate({px(x)} {px(y)})" + (f" rotate({turn_deg})" if turn_deg else "")
     stroke = f'fill="none" stroke="{piece.colour}" color="{piece.colour}" stroke-width="1.3" stroke-linejoin="round"'
     element = f'<g class="symbol {piece.symbol}" transform="{place}" {stroke}>{svg}</g>'
     canvas.add(element, box.moved(x, y), "symbol", piece.symbol)
@@ -35,12 +35,12 @@ def shape_of(piece: Piece, way: int = 1) -> Shape:
     if piece.symbol in SHAPES:
         return SHAPES[piece.symbol](piece, way)
     outline, filled, *size = _PLAIN[piece.symbol]
-    svg = _stroke(outline) + f'<path d="{filled}" fill="currentColor" stroke="none"/>' * bool(filled)
+    svg = _stroke(outline) + (f'<path d="{filled}" fill="currentColor" stroke="none"/>' if filled else "")
     return Shape(svg if way > 0 else f'<g transform="scale(1 -1)">{svg}</g>', *size)
 
 
 def _stroke(d: str) -> str:
-    return f'<path d="{d}"/>' * bool(d)
+    return f'<path d="{d}"/>' if d else ""
 
 
 def _circle(x: float, y: float, radius_px: float = _RADIUS_PX) -> str:
@@ -56,24 +56,27 @@ def _neutral(winding: Winding, x: float, y: float, side: int = -1, from_px: floa
     """From the centre of a circle, or `from_px` beside it, sideways and down to earth."""
     if not winding.earth:
         return ""
-    rim, end = x + side * _RADIUS_PX, x + side * (_RADIUS_PX + _NEUTRAL_PX - 5)
-    lead = f"H{rim + 2 * side:g}m0-2.5v5h{9 * side}v-5zm{9 * side} 2.5" * (winding.earth == "impedance")
+    rim = x + side * _RADIUS_PX
+    end = x + side * (_RADIUS_PX + _NEUTRAL_PX - 5)
+    lead = f"H{rim + 2 * side:g}m0-2.5v5h{9 * side}v-5zm{9 * side} 2.5" if winding.earth == "impedance" else ""
     d = f"M{x + side * from_px:g} {y:g}{lead}H{end:g}v6m-5 0h10m-8 2.5h6m-4 2.5h2"
     return f'<path class="earth" d="{d}" stroke-width="1"/>'
 
 
 def _reach(*windings: Winding) -> float:
-    return _RADIUS_PX + _NEUTRAL_PX * any(winding.earth for winding in windings)
+    return _RADIUS_PX + (_NEUTRAL_PX if any(winding.earth for winding in windings) else 0)
 
 
 def _transformer(piece: Piece, way: int) -> Shape:
     if len(piece.windings) == 2:
         centres = [(0, -11 * way, -1), (0, 11 * way, -1)]
-        left, right = _reach(*piece.windings), float(_RADIUS_PX)
+        left = _reach(*piece.windings)
+        right = float(_RADIUS_PX)
     else:
         centres = [(0, -11 * way, -1), (-FORK_PX, 11 * way, -1), (FORK_PX, 11 * way, 1)]
         top, first, second = piece.windings
-        left, right = max(_reach(top), FORK_PX + _reach(first)), FORK_PX + _reach(second)
+        left = max(_reach(top), FORK_PX + _reach(first))
+        right = FORK_PX + _reach(second)
     svg = "".join(
         _circle(x, y) + _winding(winding, x, y * 1.1) + _neutral(winding, x, y * 1.1, side)
         for winding, (x, y, side) in zip(piece.windings, centres, strict=True)

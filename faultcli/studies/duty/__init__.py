@@ -1,1 +1,1 @@
-"""Equipment duty. A method is a set of impedance factors for the one network builder, and of multipliers."""
+"""Equipment duty. A method is a network to solve, and multipliers for its currents."""

@@ -1,101 +1,142 @@
 """Each breaker's worst duty against each of its ratings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from faultcli.model.breakers import usual_kind
 from faultcli.model.case import Case
+from faultcli.model.equipment import NONE, Breakers
 from faultcli.model.faults import FaultType
-from faultcli.render.result import Block
-from faultcli.studies.duty.method import RATINGS, Method
-from faultcli.studies.duty.sites import FAR_END_OPEN, LOW_VOLTAGE_KV, ON_BUS, ON_ELEMENT, POSITIONS, WHOLE, Sites
+from faultcli.studies.duty.method import Method, Rating
+from faultcli.studies.duty.sites import Position, Sites
+from faultcli.studies.verdicts import Verdict
 
 DEFAULT_CYCLES = 5.0
 
 
-class Verdict(NamedTuple):
-    """A row of the table `breakers`."""
+class Judgement(NamedTuple):
+    """One rating of one breaker, at its worst fault."""
 
-    breaker: str
-    rating: str
-    fault: str
+    breaker: int
+    rating: Rating
+    fault: FaultType
+    position: Position
     sym_ka: float
     duty_ka: float
     rated_ka: float
-    percent: float
-    verdict: str
-    bus: str
-    element: str
-    position: str
+    verdict: Verdict
+
+    @property
+    def loading(self) -> float:
+        """The duty over the rating. No current is no evidence."""
+        return self.duty_ka / self.rated_ka if self.sym_ka > 0 else np.nan
 
 
-def usual_kind(case: Case, buses: np.ndarray) -> np.ndarray:
-    return np.where(case.bus_kv[buses] <= LOW_VOLTAGE_KV, "lv-power", "hv")
+class _Place(NamedTuple):
+    breaker: int
+    bus: int
+    terminal: int
+    position: Position
 
 
 def bus_sites(case: Case, buses: np.ndarray, cycles: float) -> Sites:
-    terminal, position, each_cycles, rating = (np.full(len(buses), x) for x in (-1, WHOLE, cycles, np.nan))
-    return Sites(buses, terminal, position, each_cycles, usual_kind(case, buses), rating)
+    return Sites(
+        bus=buses,
+        terminal=np.full(len(buses), NONE),
+        position=np.full(len(buses), Position.WHOLE_BUS),
+        cycles=np.full(len(buses), cycles),
+        kind=usual_kind(case.bus_kv[buses]),
+        interrupting_ka=np.full(len(buses), np.nan),
+    )
 
 
 def breakers_at(case: Case, buses: np.ndarray) -> np.ndarray:
     """The rows of the breakers in service there."""
-    section = case.file.sections["breakers"]
-    return np.flatnonzero(section.flag("in_service", True) & np.isin(section.buses["bus"], buses))
+    return np.flatnonzero(case.breakers.in_service & np.isin(case.breakers.bus, buses))
+
+
+def rated_ka(breakers: Breakers) -> dict[Rating, np.ndarray]:
+    return {
+        Rating.INTERRUPTING: breakers.interrupting_ka,
+        Rating.MOMENTARY: breakers.momentary_ka,
+        Rating.PEAK: breakers.peak_ka,
+        Rating.THERMAL: breakers.thermal_ka,
+    }
+
+
+def _places(case: Case, breaker: int) -> Iterator[_Place]:
+    """Every place of a fault that may be the worst for this breaker."""
+    bus = case.breakers.bus[breaker]
+    terminal = case.breakers.terminal[breaker]
+    if terminal == NONE:
+        yield _Place(breaker, bus, NONE, Position.WHOLE_BUS)
+        return
+    yield _Place(breaker, bus, terminal, Position.BUS_SIDE)
+    yield _Place(breaker, bus, terminal, Position.ELEMENT_SIDE)
+    element = case.breakers.element[breaker]
+    section, row = case.place(element)
+    ends = case.terminals(element)
+    if section == "switches" and not case.switches.closed[row]:  # it may be closed from either side
+        yield from (_Place(breaker, case.terminal_bus[end], end, Position.ELEMENT_SIDE) for end in ends)
+    elif len(ends) > 1:
+        yield _Place(breaker, bus, terminal, Position.FAR_END_OPEN)
 
 
 def _sites(case: Case, rows: np.ndarray) -> tuple[np.ndarray, Sites]:
-    """Every place of a fault for each breaker, and the breaker's row beside each."""
-    section, found = case.file.sections["breakers"], []
-    bus, elements = section.buses["bus"], section.objects("element")
-    for row in rows.tolist():
-        if elements[row] is None:
-            found.append((row, bus[row], -1, WHOLE))
-            continue
-        element = case.element(elements[row])
-        terminals, (its_section, its_row) = case.terminals(element), case.place(element)
-        terminal = terminals[case.terminal_bus[terminals] == bus[row]][0]
-        found += [(row, bus[row], terminal, position) for position in (ON_BUS, ON_ELEMENT)]
-        if its_section == "switches" and not case.switches.closed[its_row]:  # it may be closed from either side
-            found += [(row, case.terminal_bus[end], end, ON_ELEMENT) for end in terminals]
-        elif len(terminals) > 1:
-            found.append((row, bus[row], terminal, FAR_END_OPEN))
-    owner, at, terminal, position = np.array(found, int).reshape(-1, 4).T
-    kinds = [kind or usual for kind, usual in zip(section.objects("kind"), usual_kind(case, bus), strict=True)]
-    cycles, rating = section.number("cycles", DEFAULT_CYCLES)[owner], section.number("interrupting")[owner]
-    return owner, Sites(at, terminal, position, cycles, np.array(kinds)[owner], rating)
+    """Also the breaker of each site."""
+    places = [place for row in rows.tolist() for place in _places(case, row)]
+    owner, bus, terminal, position = map(np.array, zip(*places, strict=True))
+    breakers = case.breakers
+    cycles = np.nan_to_num(breakers.cycles[owner], nan=DEFAULT_CYCLES)
+    return owner, Sites(bus, terminal, position, cycles, breakers.kind[owner], breakers.interrupting_ka[owner])
 
 
-def verdicts(method: Method, rows: np.ndarray, types: Sequence[FaultType], margin: float) -> Block:
-    """A row for each breaker and rating. A breaker with no ratings gets the duties that it would need."""
-    case, section, records = method.case, method.case.file.sections["breakers"], []
+def judge(method: Method, rows: np.ndarray, types: Sequence[FaultType], margin: float) -> list[Judgement]:
+    """One for each breaker and rating. A breaker with no ratings gets the duties that it would need."""
+    if not len(rows):
+        return []
+    case = method.solver.case
     owner, sites = _sites(case, rows)
-    duties = method.duties(sites, types) if len(rows) else []
-    rated = {name: section.number(name) for name in RATINGS}
-    figures = {name: np.array([duty.ratings[name] for duty in duties]) for name in RATINGS}  # (fault, 2, site)
-    unrated, elements = ~section.has(*RATINGS), section.objects("element")
-    for row in rows.tolist():
-        own = slice(*np.searchsorted(owner, [row, row + 1]))
-        for name in RATINGS:
-            (sym_ka, duty_ka), rated_ka = figures[name][:, :, own].transpose(1, 0, 2), rated[name][row]
-            if np.isnan(rated_ka) and (not unrated[row] or np.isnan(duty_ka).all()):
+    duties = method.duties(sites, types)
+    sym_ka = {rating: np.array([duty.demands[rating].sym_ka for duty in duties]) for rating in Rating}
+    duty_ka = {rating: np.array([duty.demands[rating].duty_ka for duty in duties]) for rating in Rating}
+    rated = rated_ka(case.breakers)
+    has_ratings = np.count_nonzero(~np.isnan(list(rated.values())), axis=0) > 0
+
+    judgements = []
+    for breaker in rows.tolist():
+        own = np.arange(*np.searchsorted(owner, [breaker, breaker + 1]))
+        for rating in Rating:
+            is_rated = not np.isnan(rated[rating][breaker])
+            if not is_rated and (has_ratings[breaker] or np.isnan(duty_ka[rating][:, own]).all()):
                 continue
-            # Duties that differ only by rounding are a tie, which the first fault and place win.
-            ranked: np.ndarray = np.array(np.where(np.isnan(duty_ka), sym_ka, duty_ka), np.float32)
-            worst = divmod(int(ranked.argmax()), ranked.shape[1])
-            part = duty_ka[worst] / rated_ka if sym_ka[worst] > 0 else np.nan  # no current is no evidence
-            verdict = "" if np.isnan(part) else "fail" if part > 1 else "marginal" if part > 1 - margin else "pass"
-            currents = sym_ka[worst], duty_ka[worst], rated_ka
-            place = (
-                case.bus_ids[section.buses["bus"][row]],
-                elements[row] or "",
-                POSITIONS[sites.position[own][worst[1]]],
+            kind, place = _worst_fault(sym_ka[rating][:, own], duty_ka[rating][:, own])
+            site = own[place]
+            found = Judgement(
+                breaker=breaker,
+                rating=rating,
+                fault=types[kind],
+                position=Position(sites.position[site]),
+                sym_ka=sym_ka[rating][kind, site],
+                duty_ka=duty_ka[rating][kind, site],
+                rated_ka=rated[rating][breaker],
+                verdict=Verdict.NONE,
             )
-            records.append(
-                Verdict(section.ids[row], name, types[worst[0]].kind, *currents, 100 * part, verdict, *place)
-            )
-    columns = {key: [getattr(record, key) for record in records] for key in Verdict._fields}
-    return {
-        key: np.array(column, float) if key.endswith(("_ka", "percent")) else column for key, column in columns.items()
-    }
+            judgements.append(found._replace(verdict=_verdict(found.loading, margin)))
+    return judgements
+
+
+def _worst_fault(sym_ka: np.ndarray, duty_ka: np.ndarray) -> tuple[int, int]:
+    """Its kind and its place. Duties that differ only by rounding are a tie, which the first wins."""
+    ranked = np.where(np.isnan(duty_ka), sym_ka, duty_ka).astype(np.float32)
+    return divmod(int(ranked.argmax()), ranked.shape[1])
+
+
+def _verdict(loading: float, margin: float) -> Verdict:
+    if np.isnan(loading):
+        return Verdict.NONE
+    if loading > 1:
+        return Verdict.FAIL
+    return Verdict.MARGINAL if loading > 1 - margin else Verdict.PASS

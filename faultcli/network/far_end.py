@@ -1,0 +1,72 @@
+"""The Thevenin impedances just inside a terminal whose element is open at its other ends."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from faultcli import progress
+from faultcli.network import outage
+from faultcli.network.network import Network
+from faultcli.network.topology import Topology
+from faultcli.solver.graph import groups
+from faultcli.solver.phasors import ZERO
+from faultcli.solver.shunt import Thevenin
+
+
+def thevenin(network: Network, terminals: np.ndarray, with_zero: bool) -> tuple[Thevenin, np.ndarray]:
+    """Also the part of I0 that passes the terminal: a transformer's own grounding brings the rest."""
+    rest = _rest_of_network(network, terminals, with_zero)
+    own_y = np.zeros(len(terminals), complex)
+    if with_zero:
+        of_transformer = np.isin(network.case.terminal_element[terminals], network.case.transformers.element)
+        own_y[of_transformer] = [_grounding_admittance(network, t) for t in terminals[of_transformer].tolist()]
+    rest_y = np.divide(1, rest.z0, out=np.zeros(len(terminals), complex), where=~np.isnan(rest.z0))
+    total_y = rest_y + own_y
+    z0 = np.divide(1, total_y, out=np.full(len(terminals), np.nan, complex), where=total_y != 0)
+    return rest._replace(z0=z0), np.nan_to_num(rest_y * z0)
+
+
+def _rest_of_network(network: Network, terminals: np.ndarray, with_zero: bool) -> Thevenin:
+    case = network.case
+    buses = case.terminal_bus[terminals]
+    elements = case.terminal_element[terminals]
+    parts = np.empty((len(Thevenin._fields), len(terminals)), complex)
+    afresh = np.isin(elements, case.switches.element) | (case.unit_count[elements] > 1)
+    rows = np.flatnonzero(~afresh)
+    if len(rows):
+        parts[:, rows], afresh[rows] = outage.updated(network, buses[rows], elements[rows], with_zero)
+    rows = np.flatnonzero(afresh)
+    for element, own in progress.counted(groups(elements[rows]), "opening far ends"):
+        parts[:, rows[own]] = one_unit_less(network, element).thevenin(buses[rows[own]], with_zero)
+    return Thevenin(*parts)
+
+
+def one_unit_less(network: Network, element: int) -> Network:
+    """Without an element, or one of its parallel circuits. The prefault voltages stay wherever a source still feeds."""
+    case = network.case
+    out = np.flatnonzero(~network.topology.active).tolist()
+    circuits = case.unit_count[element]
+    if circuits > 1:
+        lines = case.lines
+        scale = np.where(lines.element == element, circuits / (circuits - 1), 1)
+        case = replace(case, lines=lines._replace(z1=lines.z1 * scale, z2=lines.z2 * scale, z0=lines.z0 * scale))
+    else:
+        out.append(element)
+    topology = Topology(case, out)
+    v = np.where(topology.fed_by(case.sources.feeds), network.prefault.v, 0)
+    return Network(topology, network.prefault._replace(v=v), network.description)
+
+
+def _grounding_admittance(network: Network, terminal: int) -> complex:
+    """What a transformer offers to the zero sequence at one terminal while its others are open."""
+    case = network.case
+    stamps = network.sequence(ZERO).stamps
+    terminals = case.terminals(case.terminal_element[terminal])
+    first = terminals[0]
+    own = (stamps.row >= first) & (stamps.row <= terminals[-1])
+    y = np.zeros((len(terminals), len(terminals)), complex)
+    np.add.at(y, (stamps.row[own] - first, stamps.col[own] - first), stamps.y[own])
+    near = terminal - first
+    far = terminals != terminal
+    reduced = y[near, near] - y[near, far] @ np.linalg.pinv(y[np.ix_(far, far)], 1e-12) @ y[far, near]  # Kron
+    return reduced if abs(reduced) > 1e-10 * abs(y).max() else 0j

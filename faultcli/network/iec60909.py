@@ -1,0 +1,71 @@
+"""The network of IEC 60909: an equivalent source c Un at the fault, and a correction factor on each impedance."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from faultcli.model.case import Case
+from faultcli.model.equipment import NONE
+from faultcli.network import prefault
+from faultcli.network.iec_corrections import Corrections
+from faultcli.network.network import Network
+from faultcli.network.scaling import at_frequency
+from faultcli.network.sequence_solver import SequenceSolver
+from faultcli.network.topology import Topology
+from faultcli.standards import iec60909
+
+
+class IecSolver(SequenceSolver):
+    """A fault between a unit's generator and its transformer has a network of its own, with its source c UrG."""
+
+    def __init__(self, corrections: Corrections, change: Callable[[Case], Case] = lambda case: case) -> None:
+        self.corrections = corrections
+        self._change = change
+        self._unit_of_bus = np.full(len(corrections.zone), NONE)
+        for number, unit in enumerate(corrections.units):
+            zone = corrections.zone[corrections.case.sources.bus[unit.generator]]
+            self._unit_of_bus[corrections.zone == zone] = number
+        self._inside: dict[int, Network] = {}
+        super().__init__(self._network(NONE))
+        self.notes += corrections.notes()
+
+    def for_peak(self) -> "IecSolver":
+        """Method C's network for ip: at its equivalent frequency, with the machines' fictitious resistances."""
+        ratio = iec60909.PEAK_FREQUENCY_RATIO
+        return IecSolver(self.corrections, lambda case: at_frequency(_with_fictitious_resistance(case), ratio))
+
+    def for_dc(self, frequency_ratio: float) -> "IecSolver":
+        return IecSolver(self.corrections, lambda case: at_frequency(case, frequency_ratio))
+
+    def networks_for(self, buses: np.ndarray) -> Iterator[tuple[Network, np.ndarray]]:
+        unit = self._unit_of_bus[buses]
+        for number in sorted(set(unit.tolist())):
+            if number != NONE and number not in self._inside:
+                self._inside = {number: self._network(number)}  # one at a time, as each may be large
+            yield self.network if number == NONE else self._inside[number], np.flatnonzero(unit == number)
+
+    def _network(self, number: int) -> Network:
+        """For the faults inside this unit, or with NONE for all others."""
+        corrections = self.corrections
+        unit = None if number == NONE else corrections.units[number]
+        out = np.flatnonzero(~corrections.topology.active).tolist()
+        topology = Topology(self._change(corrections.applied(unit)), out)
+        v = corrections.c.copy()
+        if unit:
+            v[self._unit_of_bus == number] *= corrections.u_rg_over_u_n[unit.generator]
+        factors = ", ".join(f"{c:g}" for c in sorted(set(corrections.c.tolist()), reverse=True)[:4])
+        description = f"IEC 60909 {'minimum' if corrections.minimum else 'maximum'}, c = {factors}"
+        return Network(topology, prefault.flat(topology, v, description), description)
+
+
+def iec_solver(case: Case, out: tuple[int, ...], minimum: bool) -> IecSolver:
+    return IecSolver(Corrections(Topology(case, out), minimum))
+
+
+def _with_fictitious_resistance(case: Case) -> Case:
+    sources = case.sources
+    rated_kv = np.where(np.isnan(sources.rated_kv), case.bus_kv[sources.bus], sources.rated_kv)
+    z_gf = sources.z1.imag * (iec60909.r_gf_over_x_d(rated_kv, sources.mva) + 1j)
+    z1 = np.where(sources.is_synchronous, z_gf, sources.z1)
+    return replace(case, sources=sources._replace(z1=z1, z2=z1))

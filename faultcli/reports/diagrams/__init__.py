@@ -1,0 +1,1 @@
+"""What the diagrams show of a case and its results."""

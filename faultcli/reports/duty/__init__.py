@@ -1,0 +1,1 @@
+"""The tables of `duty`, and the factors behind them."""

@@ -1,0 +1,1 @@
+"""HTML pages, as sections of text, tables and figures."""

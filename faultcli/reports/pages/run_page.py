@@ -1,0 +1,129 @@
+"""The page of `run`: one fault in full, a slide along a line, or a sweep."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from faultcli.model.faults import Event
+from faultcli.network.network import Network
+from faultcli.render.drawing.charts import Series, line_chart
+from faultcli.render.page import Callout, Page, PagePart, PageSection, html_page
+from faultcli.render.result import Block, Heading, Result, concatenate, take
+from faultcli.reports.diagrams.figures import figure_of, schematic_figure
+from faultcli.reports.diagrams.one_line import event_title, levels_diagram
+from faultcli.reports.diagrams.scope import Scope, choose_scope
+from faultcli.reports.levels import LevelViews, levels_chart
+from faultcli.reports.pages.excerpts import excerpts
+from faultcli.reports.pages.fault_sections import event_sections, key_figures
+from faultcli.reports.pages.provenance import assumptions, fingerprints
+from faultcli.reports.run.tables import RunTables
+from faultcli.reports.wording import counted, kind_text
+from faultcli.studies.levels import bus_levels
+from faultcli.studies.run import Run, SolvedEvent
+
+_MOST_CHARTS = 12
+_WHAT = "largest phase current"
+
+
+def fault_page(tables: RunTables, result: Result) -> Iterable[str]:
+    """The result's own document is always in it, so every option that shapes the text shapes the page too."""
+    run = tables.run
+    if run.count == 1:
+        kind = "Fault report"
+        (lead, sections) = _one_event(tables, result)
+    else:
+        make = _scenarios if run.request.scenarios else _along_lines if run.line_points else _sweep
+        kind = "Fault study"
+        lead = counted(run.count, "", "scenarios" if run.request.scenarios else "faults, one at a time")
+        sections = [*make(tables), PageSection("Results", result.document())]
+        sections.append(_assumptions(run, run.solver().network))
+    return html_page(Page(kind, result.title, lead, sections, result.notes, fingerprints(run.case), run.count == 1))
+
+
+def _assumptions(run: Run, network: Network) -> PageSection:
+    return PageSection("Assumptions", [assumptions(run.case, network, run.request)])
+
+
+def _scope(run: Run, solved_event: SolvedEvent) -> Scope:
+    return choose_scope(
+        solved_event.solver.network.topology, solved_event.event.buses(run.case), run.request.depth, True
+    )
+
+
+def _one_event(tables: RunTables, result: Result) -> tuple[str, list[PageSection]]:
+    run = tables.run
+    (solved_event,) = tables.solved_events()
+    scope = _scope(run, solved_event)
+    title = event_title(solved_event)
+    parts: Iterable[PagePart] = list(result.document())  # worked out now, so that all its notes can come first
+    if run.request.depth is None:
+        parts = excerpts(parts, run.case, scope, "A larger --depth, or -o results.xlsx, gives more.")
+    sections = [PageSection("", [key_figures(tables, solved_event)]), *event_sections(run.case, solved_event, scope)]
+    return title, [*sections, PageSection("Results", parts), _assumptions(run, solved_event.solver.network)]
+
+
+def _scenarios(tables: RunTables) -> Iterator[PageSection]:
+    run = tables.run
+    for _, solved_event in zip(range(_MOST_CHARTS), tables.solved_events(), strict=False):
+        parts = [
+            part
+            for section in event_sections(run.case, solved_event, _scope(run, solved_event))
+            for part in section.parts
+        ]
+        yield PageSection(event_title(solved_event), [key_figures(tables, solved_event), *parts])
+    if run.count > _MOST_CHARTS:
+        yield PageSection(
+            "", [Callout(f"Only the first {_MOST_CHARTS} scenarios are drawn. Choose with --scenario.", "")]
+        )
+
+
+def _sweep(tables: RunTables) -> Iterator[PageSection]:
+    run = tables.run
+    solver = run.solver()
+    levels = LevelViews(solver.network, bus_levels(solver, run.places.bus, run.types, as_data_allow=False), _WHAT)
+    scope = levels.scope(None)  # --depth is for the tables here
+    diagram = levels_diagram(run.case, solver.topology, scope, levels.labels(scope), levels.remark)
+    yield PageSection("One-line diagram", [schematic_figure(diagram, "One-line diagram")])
+    yield PageSection("Fault levels", [levels.chart()])
+
+
+def _along_lines(tables: RunTables) -> Iterator[PageSection]:
+    """The summary has a row for each event, and the events of one point are together."""
+    run = tables.run
+    summary = concatenate(tables.table("summary").blocks())
+    kinds = len(run.types)
+    lines = np.repeat(run.places.line, kinds)
+    unit = "pu" if np.isnan(summary["kv"]).any() else "ka"
+    if len(set(lines.tolist())) * kinds == run.count:  # one point on each line
+        series = [Series(kind_text(fault.kind), summary[f"imax_{unit}"][k::kinds]) for k, fault in enumerate(run.types)]
+        chart = levels_chart(summary["location"][::kinds], series, _WHAT, "kA" if unit == "ka" else "per unit")
+        yield PageSection("Fault levels", [chart])
+        return
+    curves = [np.flatnonzero(lines == line)[k::kinds] for line in dict.fromkeys(lines.tolist()) for k in range(kinds)]
+    parts: list[PagePart] = []
+    for rows in curves[:_MOST_CHARTS]:
+        parts += _slide(run, [run.event(row) for row in rows.tolist()], take(summary, rows), unit)
+    if len(curves) > _MOST_CHARTS:
+        parts.append(
+            Callout(f"Only the first {_MOST_CHARTS} of {len(curves):,} charts are drawn. Choose with --line.", "")
+        )
+    yield PageSection("Current against distance", parts)
+
+
+def _slide(run: Run, events: list[Event], rows: Block, unit: str) -> list[PagePart]:
+    """One kind of fault along one line."""
+    case = run.case
+    (kind, point) = events[0].faults[0]
+    name = case.element_ids[case.lines.element[point.line]]
+    start = case.bus_ids[point.bus]
+    stop = case.bus_ids[case.lines.to_bus[point.line]]
+    length_km = case.lines.length_km[point.line]
+    span, across = (100.0, "% of the line") if np.isnan(length_km) else (float(length_km), "km")
+    series = [Series("through the break" if kind.is_series else "in the fault", rows[f"imax_{unit}"])]
+    if not kind.is_series:
+        series += [Series(f"from bus {start}", rows[f"ifrom_{unit}"]), Series(f"from bus {stop}", rows[f"ito_{unit}"])]
+    distance = span * np.array([event.faults[0].point.at for event in events])
+    y_axis = f"Largest phase current, {'kA' if unit == 'ka' else 'per unit'}"
+    chart = line_chart(distance, span, series, f"Distance from bus {start}, {across}", y_axis)
+    title = f"{kind_text(kind.kind)} fault along {name}"
+    return [Heading(title), figure_of(chart, title, "Points are solved; the lines between them are straight.")]

@@ -1,0 +1,58 @@
+"""The columns of the summary, voltages and currents tables."""
+
+import math
+
+import numpy as np
+
+from faultcli.model.case import Case
+from faultcli.render.result import Block
+from faultcli.solver.magnitudes import USUAL_PU, cleaned, x_over_r
+from faultcli.solver.phasors import degrees, without_noise
+from faultcli.solver.shunt import Thevenin
+
+
+def phasor_columns(prefix: str, names: tuple[str, ...] | str, phasors: np.ndarray) -> Block:
+    columns = {}
+    for name, phasor in zip(names, phasors, strict=True):
+        columns[f"{prefix}{name}_pu"] = abs(phasor)
+        columns[f"{prefix}{name}_deg"] = degrees(phasor)
+    return columns
+
+
+def summary_columns(
+    case: Case, buses: np.ndarray, current: np.ndarray, vmax_pu: np.ndarray, thevenin: Thevenin, z_fault: np.ndarray
+) -> Block:
+    """From `kv` to `vmax_pu`. `z_fault` is the impedance whose X/R is reported."""
+    sequences, phases = cleaned(current)
+    imax_pu = abs(phases).max(axis=0)
+    ig_pu = 3 * abs(sequences[0])
+    base_ka = case.base_ka[buses]
+    columns = {"kv": case.bus_kv[buses], "imax_pu": imax_pu, "imax_ka": imax_pu * base_ka}
+    columns |= {"ig_pu": ig_pu, "ig_ka": ig_pu * base_ka, "mva": imax_pu * case.base_mva}
+    columns |= phasor_columns("i", "abc", phases) | phasor_columns("i", "012", sequences)
+    for name, z in (("1", thevenin.z1), ("2", thevenin.z2), ("0", thevenin.z0)):
+        z = np.where(np.isnan(z), complex(np.nan, np.nan), without_noise(z, abs(z) * 1e-2))
+        columns[f"r{name}_pu"] = z.real
+        columns[f"x{name}_pu"] = z.imag
+    return columns | {"x_r": x_over_r(z_fault), "vmax_pu": vmax_pu}
+
+
+def voltage_columns(case: Case, buses: np.ndarray, voltage: np.ndarray) -> Block:
+    sequences, phases = cleaned(voltage)
+    between = without_noise(phases - phases[[1, 2, 0]], USUAL_PU) / math.sqrt(3)
+    columns: Block = {"bus": case.bus_names(buses)}
+    columns |= phasor_columns("v", "abc", phases) | phasor_columns("v", "012", sequences)
+    columns |= phasor_columns("v", ("ab", "bc", "ca"), between)
+    return columns | {
+        f"v{name}_kv": abs(v) * case.bus_kv[buses] / math.sqrt(3) for name, v in zip("abc", phases, strict=True)
+    }
+
+
+def current_columns(case: Case, terminals: np.ndarray, current: np.ndarray) -> Block:
+    sequences, phases = cleaned(current)
+    buses = case.terminal_bus[terminals]
+    base_ka = case.base_ka[buses]
+    columns: Block = {"element": case.element_names(case.terminal_element[terminals]), "bus": case.bus_names(buses)}
+    columns |= phasor_columns("i", "abc", phases) | phasor_columns("i", "012", sequences)
+    columns |= {f"i{name}_ka": abs(i) * base_ka for name, i in zip("abc", phases, strict=True)}
+    return columns | {"in_ka": 3 * abs(sequences[0]) * base_ka}

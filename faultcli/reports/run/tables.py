@@ -1,0 +1,180 @@
+"""The summary, voltages and currents tables of a run, and the notes that working them out gives rise to."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from faultcli import progress
+from faultcli.model.case import Case
+from faultcli.model.equipment import NONE
+from faultcli.model.faults import Event, Places
+from faultcli.render.result import BLOCK_ROWS, Block, Table
+from faultcli.reports.notes import event_notes, parallel_circuit_notes, reasons_for_less, switch_notes, unfed_notes
+from faultcli.reports.run.columns import current_columns, phasor_columns, summary_columns, voltage_columns
+from faultcli.solver.magnitudes import cleaned, largest_phase
+from faultcli.solver.shunt import Thevenin
+from faultcli.studies.run import Effects, Run, SolvedEvent
+
+TABLES = ("summary", "voltages", "currents")
+
+Columns = Callable[[Case, np.ndarray, np.ndarray], Block]
+
+
+class RunTables:
+    """The rows of one place stand together, in the order of the kinds of fault."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.case = run.case
+        self._notes: dict[str, None] = {}
+
+    def note(self, notes: Iterable[str]) -> None:
+        self._notes |= dict.fromkeys(notes)
+
+    def notes(self) -> list[str]:
+        return [*self.case.notes, *self.run.solver_notes, *self._notes]
+
+    def table(self, name: str) -> Table:
+        if self.run.in_bulk:
+            return Table(name, {"summary": self._summary, "voltages": self._voltages, "currents": self._currents}[name])
+        rows_of = {"summary": self.summary_of, "voltages": self.voltages_of, "currents": self.currents_of}[name]
+        return Table(name, lambda: map(rows_of, self.solved_events()))
+
+    # Many lone shunt faults
+
+    def _note_places(self) -> None:
+        run = self.run
+        if run.at_buses:
+            self.note(unfed_notes(self.case, run.places.bus[run.faults.levels.thevenin.v == 0]))
+        self.note(parallel_circuit_notes(self.case, run.places))
+
+    @cached_property
+    def _line_end_currents(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.run.line_end_currents()
+
+    def _summary(self) -> Iterator[Block]:
+        run = self.run
+        self._note_places()
+        kinds = len(run.types)
+        step = BLOCK_ROWS // kinds
+        for start in progress.counted(range(0, len(run.places.bus), step), "writing"):
+            places = slice(start, start + step)
+            levels = run.faults.levels.take(places)
+            count = len(levels.thevenin.v)
+            buses = np.repeat(run.places.bus[places], kinds)
+            thevenin = Thevenin(*(np.repeat(part, kinds) for part in levels.thevenin))
+            to_ground = np.tile([fault.is_ground_fault for fault in run.types], count)
+            vmax_pu = largest_phase(_by_row(levels.voltage))
+            block = {
+                "location": [name for name in run.locations[places] for _ in run.types],
+                "fault": [fault.kind for fault in run.types] * count,
+                "phases": [fault.phases for fault in run.types] * count,
+                **summary_columns(self.case, buses, _by_row(levels.current), vmax_pu, thevenin, levels.loop.T.ravel()),
+                "note": self._reasons(buses, thevenin, to_ground),
+            }
+            if run.line_points:
+                ends_pu = [largest_phase(_by_row(current[..., places])) for current in self._line_end_currents]
+                block |= _line_columns(self.case, buses, ends_pu, np.zeros((3, len(buses))), np.zeros(len(buses), bool))
+                block["scenario"] = [""] * len(buses)
+            yield block
+
+    def _reasons(self, buses: np.ndarray, thevenin: Thevenin, to_ground: np.ndarray) -> list[str]:
+        topology = self.run.last_solver.topology
+        return reasons_for_less(topology, buses, thevenin.v == 0, to_ground & np.isnan(thevenin.z0))
+
+    def _voltages(self) -> Iterator[Block]:
+        self._note_places()
+        return self._effect_rows(self.run.voltages(), voltage_columns)
+
+    def _currents(self) -> Iterator[Block]:
+        self._note_places()
+        self.note(switch_notes(self.run.solver().network))
+        return self._effect_rows(self.run.currents(), current_columns)
+
+    def _effect_rows(self, batches: Iterator[Effects], columns: Columns) -> Iterator[Block]:
+        run = self.run
+        for effects in batches:
+            kind, pair = np.indices((len(run.types), len(effects.place))).reshape(2, -1)
+            order = np.argsort(effects.place[pair], kind="stable")
+            for start in range(0, max(len(order), 1), BLOCK_ROWS):
+                rows = order[start : start + BLOCK_ROWS]
+                labels = {
+                    "location": [run.locations[place] for place in effects.place[pair[rows]].tolist()],
+                    "fault": [run.types[k].kind for k in kind[rows].tolist()],
+                }
+                yield labels | columns(
+                    self.case, effects.item[pair[rows]], effects.phasors[kind[rows], :, pair[rows]].T
+                )
+
+    # Fault by fault
+
+    def solved_events(self) -> Iterator[SolvedEvent]:
+        if self.run.at_buses:
+            self._note_places()
+        for each in self.run.solved_events():
+            self.note(event_notes(each.solver.network, each.event, each.solved))
+            yield each
+
+    def voltages_of(self, each: SolvedEvent) -> Block:
+        buses = self.run.reach(each.solver).buses_of(each.event)
+        return _labels(each.event, len(buses)) | voltage_columns(self.case, buses, each.solved.bus_v[:, buses])
+
+    def currents_of(self, each: SolvedEvent) -> Block:
+        self.note(switch_notes(each.solver.network))
+        terminals = self.run.reach(each.solver).terminals_of(each.event)
+        current = each.solved.terminal_current[:, terminals]
+        return _labels(each.event, len(terminals)) | current_columns(self.case, terminals, current)
+
+    def summary_of(self, each: SolvedEvent) -> Block:
+        case = self.case
+        event, _, solved = each
+        types = [fault.type for fault in event.faults]
+        points = [fault.point for fault in event.faults]
+        places = Places.of(points)
+        thevenin = Thevenin(solved.prefault_v, *np.where(solved.prefault_v != 0, solved.thevenin, np.nan))
+        vmax_pu = largest_phase(solved.voltage)
+        for k, sides in solved.sides.items():
+            vmax_pu[k] = largest_phase(sides).max()
+        loop = [np.nan if fault.is_series else thevenin.of_fault(fault.kind)[k] for k, fault in enumerate(types)]
+        block = {
+            "location": [point.location for point in points],
+            "fault": [fault.kind for fault in types],
+            "phases": [fault.phases for fault in types],
+            **summary_columns(case, places.bus, solved.current, vmax_pu, thevenin, np.array(loop, complex)),
+            "note": self._reasons(places.bus, thevenin, np.array([fault.is_ground_fault for fault in types])),
+        }
+        if self.run.at_buses:
+            return block
+
+        on_line = places.line != NONE
+        from_terminal = case.first_terminal[case.lines.element[places.line[on_line]]]
+        ends_pu = np.full((2, len(points)), np.nan)
+        for end in (0, 1):
+            ends_pu[end, on_line] = largest_phase(solved.terminal_current[:, from_terminal + end])
+        block |= _line_columns(
+            case, places.bus, ends_pu, solved.voltage, np.array([fault.is_series for fault in types])
+        )
+        return block | {"scenario": [event.name if event.is_scenario else ""] * len(points)}
+
+
+def _by_row(phasors: np.ndarray) -> np.ndarray:
+    """From (kinds, 3, places) to (3, rows)."""
+    return phasors.transpose(1, 2, 0).reshape(3, -1)
+
+
+def _line_columns(
+    case: Case, buses: np.ndarray, ends_pu: Iterable[np.ndarray], voltage: np.ndarray, is_break: np.ndarray
+) -> Block:
+    """Beyond a bus fault's columns: the current from each end of the line, and the voltage across a break."""
+    block: Block = {}
+    for end, size_pu in zip(("from", "to"), ends_pu, strict=True):
+        block |= {f"i{end}_pu": size_pu, f"i{end}_ka": size_pu * case.base_ka[buses]}
+    _, across = cleaned(voltage)
+    return block | {
+        key: np.where(is_break, column, np.nan) for key, column in phasor_columns("dv", "abc", across).items()
+    }
+
+
+def _labels(event: Event, rows: int) -> Block:
+    return {"location": [event.name] * rows, "fault": [event.kinds] * rows}

@@ -1,0 +1,62 @@
+"""The fault levels of some buses, for as many kinds of fault as the case's data allow at each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcli.model.faults import FaultType, Places, has_ground_fault
+from faultcli.network.fault_solver import FaultSolver
+from faultcli.network.network import Network
+from faultcli.solver.magnitudes import largest_phase, x_over_r
+
+
+class Group(NamedTuple):
+    """Some buses, as positions in a list, and the kinds of fault that can be worked out at all of them."""
+
+    rows: np.ndarray
+    types: Sequence[FaultType]
+
+
+class BusLevels(NamedTuple):
+    """Arrays by kind of fault and bus; nan where a fault was not worked out."""
+
+    buses: np.ndarray
+    types: Sequence[FaultType]
+    current_pu: np.ndarray  # of the largest phase
+    x_r: np.ndarray
+    unfed: np.ndarray  # by bus
+    ungrounded: np.ndarray  # by bus
+
+
+def possible_groups(network: Network, buses: np.ndarray, types: Sequence[FaultType]) -> list[Group]:
+    """Ground faults are left out where they need data that the case lacks. If nothing is left, that is refused."""
+    if not has_ground_fault(types):
+        return [Group(np.arange(len(buses)), types)]
+    lacking = network.lacks_zero_data[buses]
+    others = [fault for fault in types if not fault.is_ground_fault]
+    if not others and lacking.all():
+        network.require_zero_data(buses)
+    groups = [Group(np.flatnonzero(~lacking), types), Group(np.flatnonzero(lacking), others)]
+    return [group for group in groups if len(group.rows) and group.types]
+
+
+def no_levels(buses: np.ndarray, types: Sequence[FaultType]) -> BusLevels:
+    blank = np.full((len(types), len(buses)), np.nan)
+    return BusLevels(buses, types, blank, blank.copy(), np.zeros(len(buses), bool), np.zeros(len(buses), bool))
+
+
+def bus_levels(
+    solver: FaultSolver, buses: np.ndarray, types: Sequence[FaultType], as_data_allow: bool = True
+) -> BusLevels:
+    found = no_levels(buses, types)
+    groups = possible_groups(solver.network, buses, types) if as_data_allow else [Group(np.arange(len(buses)), types)]
+    for rows, its_types in groups:
+        levels = solver.faults(Places.at_buses(buses[rows]), its_types).levels
+        found.unfed[rows] = levels.thevenin.v == 0
+        if has_ground_fault(its_types):
+            found.ungrounded[rows] = np.isnan(levels.thevenin.z0)
+        for k, fault in enumerate(its_types):
+            found.current_pu[types.index(fault), rows] = largest_phase(levels.current[k])
+            found.x_r[types.index(fault), rows] = x_over_r(levels.loop[k])
+    return found

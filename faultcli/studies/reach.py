@@ -1,0 +1,73 @@
+"""The buses and terminals at which the effects of each fault are wanted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from faultcli import progress
+from faultcli.model.faults import Event, Places
+from faultcli.network.topology import Topology
+from faultcli.solver.graph import distinct, matches, neighbourhoods
+
+# Pairs of a fault and a bus that are worked out together. Near pairs are best taken all at once, as each batch
+# takes a factorization. Whole networks take a solve for each fault, whatever the batch.
+_NEAR_PAIRS_AT_ONCE = 400_000
+_WHOLE_PAIRS_AT_ONCE = 50_000
+_SAMPLED_PLACES = 64
+
+Pairs = tuple[np.ndarray, np.ndarray]  # positions among the places, rising; and a bus or a terminal for each
+
+
+class Reach:
+    """All that is within `depth` branches of a fault, or for None everything. Both ends of a line are at depth 0."""
+
+    def __init__(self, topology: Topology, depth: int | None) -> None:
+        self.topology = topology
+        self.case = topology.case
+        self.depth = depth
+
+    def near(self, event: Event) -> np.ndarray:
+        """Marks the buses."""
+        return self.topology.within(event.buses(self.case), self.depth)
+
+    def buses_of(self, event: Event) -> np.ndarray:
+        return np.flatnonzero(self.near(event))
+
+    def terminals_of(self, event: Event) -> np.ndarray:
+        terminals = self.topology.terminals
+        return terminals[self.near(event)[self.case.terminal_bus[terminals]]]
+
+    def buses(self, places: Places) -> Iterator[Pairs]:
+        """In batches."""
+        count = len(places.bus)
+        step = self._places_at_once(places)
+        for start in progress.counted(range(0, count, step), "solving"):
+            place, bus = self._pairs(places.take(slice(start, start + step)))
+            yield start + place, bus
+
+    def terminals(self, places: Places) -> Iterator[Pairs]:
+        in_service = self.topology.terminals
+        count = len(self.case.terminal_bus)
+        for place, bus in self.buses(places):
+            pair, found = matches(self.case.terminal_bus[in_service], bus)
+            yield np.divmod(np.sort(place[pair] * count + in_service[found]), max(count, 1))
+
+    def _places_at_once(self, places: Places) -> int:
+        if self.depth is None:
+            return max(_WHOLE_PAIRS_AT_ONCE // len(self.case.bus_ids), 1)
+        sample = places.take(slice(None, None, max(len(places.bus) // _SAMPLED_PLACES, 1)))
+        pairs_for_each = len(self._pairs(sample)[0]) / len(sample.bus)
+        return max(int(_NEAR_PAIRS_AT_ONCE / pairs_for_each), 1)
+
+    def _pairs(self, places: Places) -> Pairs:
+        bus_count = len(self.case.bus_ids)
+        place = np.arange(len(places.bus))
+        if self.depth is None:
+            return np.divmod(np.arange(len(place) * bus_count), bus_count)
+        far_bus = places.far_bus(self.case)
+        on_line = far_bus != places.bus
+        owner = np.r_[place, place[on_line]]
+        centre, bus, _ = neighbourhoods(
+            bus_count, *self.topology.links, np.r_[places.bus, far_bus[on_line]], self.depth
+        )
+        return np.divmod(distinct(owner[centre] * bus_count + bus), bus_count)
