@@ -182,7 +182,9 @@ def test_long_work_shows_progress_on_a_terminal_and_ctrl_c_ends_it_cleanly(tmp_p
     def hear_ctrl_c():  # a test run in the background inherits it as ignored
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    with subprocess.Popen([*LONG_RUN, "-o", tmp_path / "out.csv"], stderr=terminal, preexec_fn=hear_ctrl_c) as process:
+    with subprocess.Popen(
+        [*LONG_RUN, "--table", "currents", "-o", tmp_path / "out.txt"], stderr=terminal, preexec_fn=hear_ctrl_c
+    ) as process:
         os.close(terminal)
         shown = b""
         while b"solving" not in shown:
