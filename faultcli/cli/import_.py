@@ -32,7 +32,7 @@ def _assumption_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("-o", "--output", "path", type=OUTPUT_PATH, help="Write the case to this .yaml file.")
 @click.option("--tables", is_flag=True, help="Write each section as a CSV file beside the case.")
 @click.option(
-    "--from", "source", type=click.Choice(FORMATS, case_sensitive=False), help="Default: as the content shows."
+    "--from", "source", type=click.Choice(list(FORMATS), case_sensitive=False), help="Default: as the content shows."
 )
 @click.option(
     "--format",
@@ -79,7 +79,10 @@ def command(
         _write_together({path.with_name(name): text for name, text in texts.items()}, files)
     else:
         write_text(texts.values(), path)
-    for line in (*(f"warning: {warning}" for warning in warnings), f"Imported {draft.source}.", *draft.summary(6)):
+    for warning in warnings:
+        terminal.tell(f"warning: {warning}")
+    terminal.tell(f"Imported {draft.source}.")
+    for line in draft.summary(most_names=6):
         terminal.tell(line)
     if form:
         output.write(_count_result(draft))

@@ -65,15 +65,16 @@ class Assumptions:
     def value(self, draft: Draft, option: str, name: str) -> Any:
         """The figure for the row `name`, counted as assumed."""
         self.used.add(option)
-        section, key, default, _ = OPTIONS[option]
-        value = self.given.get(option, default)
-        draft.assume(f"{section} with {key}: {value if isinstance(value, str) else f'{value:g}'}, by --{option}", name)
+        entry = OPTIONS[option]
+        value = self.given.get(option, entry.default)
+        shown = value if isinstance(value, str) else f"{value:g}"
+        draft.assume(f"{entry.section} with {entry.key}: {shown}, by --{option}", name)
         return value
 
     def inherit(self, draft: Draft, option: str, name: str) -> None:
         """Lets the row `name` take the figure from `defaults`. Every row that must not needs a value of its own."""
-        section, key, _, about = OPTIONS[option]
-        draft.default(section, key, self.value(draft, option, name), f"assumed {about}")
+        entry = OPTIONS[option]
+        draft.default(entry.section, entry.key, self.value(draft, option, name), f"assumed {entry.about}")
 
     def if_given(self, draft: Draft, option: str, name: str) -> Any:
         """For the zero sequence of a format that can hold it: no figure is made up unless the user gives one."""
@@ -99,9 +100,13 @@ class Assumptions:
             )
 
 
+def _size_of_limit(limit: float | None) -> float:
+    return abs(limit) if limit and abs(limit) < _PLACEHOLDER_MW else 0
+
+
 def machine_mva(base_mva: float, output_mva: complex, mw_max: float | None, mvar_limits: list[float | None]) -> float:
     """A rating for a machine that has none: from its largest power, or a condenser's from its largest Mvar."""
-    mw, *mvar = (abs(limit) if limit and abs(limit) < _PLACEHOLDER_MW else 0 for limit in (mw_max, *mvar_limits))
-    mw = max(mw, abs(output_mva.real))
-    mva = max(mw / RATED_PF if mw else max(mvar), abs(output_mva))
+    mw = max(_size_of_limit(mw_max), abs(output_mva.real))
+    mvar = max(map(_size_of_limit, mvar_limits))
+    mva = max(mw / RATED_PF if mw else mvar, abs(output_mva))
     return float(f"{mva:.4g}") if mva > SMALLEST_POSITIVE else base_mva

@@ -7,7 +7,9 @@ from faultcli.case.fields import NOUNS, SECTIONS
 from faultcli.errors import listing
 from faultcli.importers.records import Origin, Record
 
-TAKEN, ASSUMED, LEFT_OUT = "taken", "assumed", "left out"
+TAKEN = "taken"
+ASSUMED = "assumed"
+LEFT_OUT = "left out"
 BUS_KEYS = ("bus", "from", "to", "hv", "mv", "lv")
 
 Row = dict[str, Any]  # keys of the case format; None is a key that is not written
@@ -37,7 +39,8 @@ class Count(NamedTuple):
 
 class Draft:
     def __init__(self, source: str, name: str, base_mva: float) -> None:
-        self.source, self.base_mva = source, base_mva
+        self.source = source
+        self.base_mva = base_mva
         self.settings = {"name": Setting(name), "base_mva": Setting(base_mva)}
         self.defaults: dict[str, dict[str, Setting]] = {}
         self.rows: dict[str, list[Row]] = {section: [] for section in SECTIONS}

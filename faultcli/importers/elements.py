@@ -25,7 +25,8 @@ def unless_one(tap: float) -> float | None:
 
 
 def same_kv(draft: Draft, first: str, second: str) -> bool:
-    first_kv, second_kv = draft.kv(first), draft.kv(second)
+    first_kv = draft.kv(first)
+    second_kv = draft.kv(second)
     if first_kv is None or second_kv is None:
         return first_kv == second_kv
     return abs(first_kv - second_kv) <= 1e-7 * first_kv
@@ -48,10 +49,10 @@ def add_ratio_branch(
     shift_deg: float = 0.0,
 ) -> Row:
     """A transformer in per unit of its buses' kV, with the tap at the first end and the second end lagging."""
-    turned = (draft.kv(ends[0]) or 0) < (draft.kv(ends[1]) or 0)
-    hv, lv = ends[::-1] if turned else ends
-    keys = {"hv": hv, "lv": lv, **parts("1", z), "lv_tap" if turned else "tap": unless_one(tap)}
-    keys["shift"] = (-shift_deg if turned else shift_deg) or None
+    if (draft.kv(ends[0]) or 0) < (draft.kv(ends[1]) or 0):
+        keys = {"hv": ends[1], "lv": ends[0], **parts("1", z), "lv_tap": unless_one(tap), "shift": -shift_deg or None}
+    else:
+        keys = {"hv": ends[0], "lv": ends[1], **parts("1", z), "tap": unless_one(tap), "shift": shift_deg or None}
     return draft.add("transformers", name, origin, keys, in_service)
 
 

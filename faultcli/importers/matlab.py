@@ -35,7 +35,8 @@ _CHANGE_ANYTHING = ("eval", "evalc", "evalin", "assignin", "load", "run", "sourc
 
 class Script:
     def __init__(self, text: str, file: str) -> None:
-        self.file, self.workspace = file, Workspace()
+        self.file = file
+        self.workspace = Workspace()
         self.outputs: list[str] = []  # of the function that the file defines
         self.replaced: set[str] = set()  # variables that were given a whole new value
         # For each open block: whether its statements run, and whether an earlier branch did. None is "cannot tell".
@@ -66,7 +67,8 @@ class Script:
         return value
 
     def records(self, name: str, columns: list[str], least_columns: int) -> list[Record]:
-        matrix, lines = self.value(name), self.workspace.row_lines.get(name, [])
+        matrix = self.value(name)
+        lines = self.workspace.row_lines.get(name, [])
         origin = Origin(self.file, lines[0] if lines else None, name)
         if not isinstance(matrix, np.ndarray) or (matrix.size and matrix.shape[1] < least_columns):
             raise origin.error(f"it must be a matrix with the columns {', '.join(columns[:least_columns])}.")
@@ -81,10 +83,15 @@ class Script:
 
     def _runs(self) -> bool | None:
         states = [runs for runs, _ in self._blocks]
-        return False if False in states else None if None in states or self._may_have_returned else True
+        if False in states:
+            return False
+        if None in states or self._may_have_returned:
+            return None
+        return True
 
     def _statement(self, tokens: list[Token]) -> None:
-        word, line = tokens[0].text, tokens[0].line
+        word = tokens[0].text
+        line = tokens[0].line
         if word in ("else", "try", "otherwise") and len(tokens) > 1:  # a statement may follow with no comma
             if tokens[1].text in ("else", "try", "otherwise"):
                 raise file_error(self.file, f"{tokens[1].text} cannot follow {word}. Correct the script.", line)
@@ -104,7 +111,8 @@ class Script:
             self._command(tokens)
 
     def _control(self, tokens: list[Token]) -> None:
-        word, line = tokens[0].text, tokens[0].line
+        word = tokens[0].text
+        line = tokens[0].line
         if word in _BLOCKS:
             if len(self._blocks) >= limits.NESTING:
                 raise file_error(self.file, f"blocks nest over the limit of {limits.NESTING} levels.", line)
@@ -113,8 +121,14 @@ class Script:
         elif self._blocks and word in _ENDS:
             self._blocks.pop()
         elif self._blocks:
-            done, wanted = self._blocks[-1][1], word == "else" or self._condition(tokens)
-            self._blocks[-1] = (False, True) if done else (None, None) if done is None else (wanted, wanted)
+            done = self._blocks[-1][1]
+            wanted = word == "else" or self._condition(tokens)
+            if done:
+                self._blocks[-1] = (False, True)
+            elif done is None:
+                self._blocks[-1] = (None, None)
+            else:
+                self._blocks[-1] = (wanted, wanted)
         if self._runs() is not False:  # a loop's counter, or a statement with no comma before it
             self._may_have_returned |= tokens[-1].text == "return"
             for token in tokens[1 : _equals_sign(tokens)]:
@@ -128,7 +142,8 @@ class Script:
         return bool(value.size and value.all()) if isinstance(value, np.ndarray) else None
 
     def _command(self, tokens: list[Token]) -> None:
-        word, line = tokens[0].text, tokens[0].line
+        word = tokens[0].text
+        line = tokens[0].line
         is_call = len(tokens) > 1 and tokens[1].text == "(" and word not in _CHANGE_ANYTHING
         if word == "define_constants":
             self.workspace.values |= {name: scalar(number) for pairs in _INDICES.values() for name, number in pairs}
@@ -141,7 +156,8 @@ class Script:
             self._spoil_all(f"{quoted(word)} may change any variable", line)
 
     def _assignment(self, target: list[Token], source: list[Token], line: int) -> None:
-        name, values = target[0].text, self.workspace.values
+        name = target[0].text
+        values = self.workspace.values
         try:
             if self._runs() is None:
                 raise Unknown("it is set in a loop, or under a condition that cannot be told", line)
@@ -179,7 +195,8 @@ class Script:
             raise Unknown("this way of changing it is not understood", line)
         subscripts = Expression(target[2:], self.workspace, line)
         with np.errstate(all="ignore"):
-            index, value = subscripts.subscripts(old), subscripts.numeric(value)
+            index = subscripts.subscripts(old)
+            value = subscripts.numeric(value)
         shape = (index[0].size, index[1].size)
         fits = value.size == 1 or value.shape == shape or (1 in shape and value.shape == shape[::-1])
         if not fits or subscripts.at != len(target) - 2:
@@ -206,7 +223,10 @@ def _equals_sign(tokens: list[Token]) -> int:
     """The position of the = of an assignment, or 0."""
     depth = 0
     for position, token in enumerate(tokens):
-        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
-        if token.text == "=" and not depth:
+        if token.text in ("(", "[", "{"):
+            depth += 1
+        elif token.text in (")", "]", "}"):
+            depth -= 1
+        elif token.text == "=" and not depth:
             return position
     return 0

@@ -39,18 +39,26 @@ def statements(text: str, file: str) -> Iterator[list[Token]]:
     text = _without_block_comments(text)
     tokens: list[Token] = []
     opened: list[Token] = []
-    at, line, spaced, count = 0, 1, False, 0
+    at = 0
+    line = 1
+    spaced = False
+    count = 0
     while match := _TOKEN.match(text, at):
-        kind, matrix = str(match.lastgroup), None
+        kind = str(match.lastgroup)
+        matrix = None
         after_value = bool(tokens) and not spaced and (tokens[-1].kind != "sign" or tokens[-1].text in ")]}'")
         if match[0] == '"' or (match[0] == "'" and not after_value):
             if not (match := _TEXT.match(text, at)):
                 raise file_error(file, "a quote opens here and never closes. Close it.", line)
             kind = "text"
         elif match[0] == "[" and (plain := _PLAIN_MATRIX.match(text, at)) and (matrix := _numbers(plain[1], line)):
-            kind, match = "matrix", plain
+            kind = "matrix"
+            match = plain
         token = Token(kind, "[...]" if matrix else match[0], line, spaced, matrix)
-        at, line, spaced, count = match.end(), line + match[0].count("\n"), kind == "skip", count + 1
+        at = match.end()
+        line = line + match[0].count("\n")
+        spaced = kind == "skip"
+        count = count + 1
         if count > limits.SCRIPT_TOKENS:
             message = f"the script is over the limit of {limits.SCRIPT_TOKENS:,} words. Write its tables as numbers."
             raise file_error(file, message, line)
@@ -80,18 +88,22 @@ def _match_brackets(token: Token, opened: list[Token], file: str) -> None:
 def _without_block_comments(text: str) -> str:
     if "%{" not in text:
         return text
-    lines, depth = text.split("\n"), 0
+    lines = text.split("\n")
+    depth = 0
     for number, line in enumerate(lines):
-        depth += line.strip() == "%{"
+        if line.strip() == "%{":
+            depth += 1
         if depth:
-            depth -= line.strip() == "%}"
             lines[number] = ""
+            if line.strip() == "%}":
+                depth -= 1
     return "\n".join(lines)
 
 
 def _numbers(body: str, first_line: int) -> Matrix | None:
     """None where an entry is no plain number, as in `1 - 2`, or the rows differ in length."""
-    rows, lines = [], []
+    rows = []
+    lines = []
     if "," in body and _EMPTY_ENTRY.search(body):
         return None
     try:

@@ -23,7 +23,8 @@ class Unknown(Exception):
     """A value that cannot be had without running the script. It is an error only if that value is needed."""
 
     def __init__(self, reason: str, line: int) -> None:
-        self.reason, self.line = reason, line
+        self.reason = reason
+        self.line = line
 
 
 class Workspace:
@@ -48,7 +49,10 @@ class Expression:
     """Recursive descent, by MATLAB's precedence: range, sum, product, sign, power."""
 
     def __init__(self, tokens: list[Token], workspace: Workspace, line: int) -> None:
-        self.tokens, self.workspace, self.line, self.at = tokens, workspace, line, 0
+        self.tokens = tokens
+        self.workspace = workspace
+        self.line = line
+        self.at = 0
         self.in_matrix = False
         self.last_index: int | None = None  # what `end` stands for
         self.row_lines: list[int] = []  # of the outermost matrix that was written out
@@ -84,7 +88,8 @@ class Expression:
         value = self._sum()
         if not self._accept(":"):
             return value
-        first, last = self.numeric(value), self.numeric(self._sum())
+        first = self.numeric(value)
+        last = self.numeric(self._sum())
         if first.size != 1 or last.size != 1 or not np.isfinite(last - first).all():
             raise self._unknown("a range needs two finite numbers")
         count = max(math.floor(last.item() - first.item()) + 1, 0)
@@ -109,7 +114,8 @@ class Expression:
     def _signed(self, operand: Callable[[], Any]) -> Any:
         negative = False
         while sign := self._accept("+", "-"):
-            negative ^= sign == "-"
+            if sign == "-":
+                negative = not negative
         return self._apply("*", scalar(-1), operand()) if negative else operand()
 
     def _power(self) -> Any:
@@ -119,8 +125,9 @@ class Expression:
         return value
 
     def _apply(self, sign: str, left: Any, right: Any) -> np.ndarray:
-        left, right = self.numeric(left), self.numeric(right)
-        single = left.size == 1, right.size == 1
+        left = self.numeric(left)
+        right = self.numeric(right)
+        single = (left.size == 1, right.size == 1)
         by_entry = {"*": any(single), "/": single[1], "^": all(single)}
         if not by_entry.get(sign, any(single) or left.shape == right.shape):
             raise self._unknown(f"{sign} between these matrices does not work entry by entry")
@@ -149,14 +156,16 @@ class Expression:
         return self._bracketed() if token.text == "(" else self._matrix("]" if token.text == "[" else "}")
 
     def _bracketed(self) -> Any:
-        outer, self.in_matrix = self.in_matrix, False
+        outer = self.in_matrix
+        self.in_matrix = False
         value = self._range()
         self.expect(")")
         self.in_matrix = outer
         return value
 
     def _named(self, token: Token) -> Any:
-        name, value = token.text, self.workspace.values.get(token.text)
+        name = token.text
+        value = self.workspace.values.get(token.text)
         called = not (self.in_matrix and self._peek().spaced) and self._accept("(")
         if isinstance(value, Unknown):
             raise Unknown(value.reason, value.line)
@@ -174,7 +183,9 @@ class Expression:
 
     def subscripts(self, matrix: np.ndarray) -> tuple[np.ndarray, ...]:
         """`rows, columns)`, as an index of `matrix`."""
-        outer, self.in_matrix = (self.in_matrix, self.last_index), False
+        outer_in_matrix = self.in_matrix
+        outer_last_index = self.last_index
+        self.in_matrix = False
         picked = []
         for size, closing in zip(matrix.shape, ",)", strict=True):
             self.last_index = size
@@ -183,19 +194,22 @@ class Expression:
                 raise self._unknown("a subscript is outside its matrix")
             picked.append(index.astype(int) - 1)
             self.expect(closing)
-        self.in_matrix, self.last_index = outer
+        self.in_matrix = outer_in_matrix
+        self.last_index = outer_last_index
         self.workspace.spend((len(picked[0]) + 1) * (len(picked[1]) + 1), self.line)
         return np.ix_(*picked)
 
     def _matrix(self, closing: str) -> Any:
-        outer, self.in_matrix = self.in_matrix, True
+        outer = self.in_matrix
+        self.in_matrix = True
         rows: list[list[Any]] = []
         lines: list[int] = []
         while not self._accept(closing):
             if not self._accept(";", "\n"):
                 lines.append(self._peek().line)
                 rows.append(self._row(closing))
-        self.in_matrix, self.row_lines = outer, lines
+        self.in_matrix = outer
+        self.row_lines = lines
         if closing == "}":
             return [entry for row in rows for entry in row]
         self.workspace.spend(sum(self.numeric(entry).size for row in rows for entry in row), self.line)

@@ -1,20 +1,31 @@
 """A MATPOWER case: its load-flow data, with the fault data assumed."""
 
 import math
-from pathlib import Path
 
+from faultcli.case.text import file_error
 from faultcli.importers import elements
 from faultcli.importers.assumptions import RATED_PF, Assumptions, machine_mva
 from faultcli.importers.draft import Draft, Polar
+from faultcli.importers.input_file import InputFile
 from faultcli.importers.matlab import BRANCH_COLUMNS, BUS_COLUMNS, GEN_COLUMNS, Script
 from faultcli.importers.records import Origin, Record
+from faultcli.importers.signatures import is_matpower_changes
 
-PQ, PV, REFERENCE, ISOLATED = range(1, 5)
+# BUS_TYPE
+PQ = 1
+PV = 2
+REFERENCE = 3
+ISOLATED = 4
+
+_POWER_COLUMNS = {"baseMVA", "PD", "QD", "GS", "BS", "PG", "QG", "QMAX", "QMIN", "MBASE", "PMAX"}
 _READ = ("version", "baseMVA", "bus", "gen", "branch", "bus_name", "dcline")
 
 
-def read_matpower(text: str, path: Path, assumptions: Assumptions) -> Draft:
-    script = Script(text, str(path))
+def read_matpower(files: list[InputFile], assumptions: Assumptions) -> Draft:
+    path = files[0].path
+    if is_matpower_changes(files[0]):
+        raise file_error(path, "this is a MATPOWER table of changes, with no network. Import the case that it is for.")
+    script = Script(files[0].text, str(path))
     # Version 2 returns one structure; version 1 returns each table by itself.
     prefix = "" if len(script.outputs) > 1 else (script.outputs or ["mpc"])[0] + "."
     buses = script.records(prefix + "bus", BUS_COLUMNS.split(), 10)
@@ -30,8 +41,8 @@ def read_matpower(text: str, path: Path, assumptions: Assumptions) -> Draft:
     if per_phase:
         draft.assume("buses whose kV are round figures over sqrt 3: read as data of one phase, and turned into "
                      "line-to-line kV and three-phase MVA", number=len(buses))  # fmt: skip
-    kinds = _add_buses(draft, buses, _bus_names(draft, script, prefix + "bus_name", len(buses)))
-    _add_machines(draft, machines, kinds, assumptions)
+    bus_types = _add_buses(draft, buses, _bus_names(draft, script, prefix + "bus_name", len(buses)))
+    _add_machines(draft, machines, bus_types, assumptions)
     for branch in branches:
         _add_branch(draft, branch, assumptions)
     elements.give_each_island_a_slack(draft)
@@ -58,19 +69,7 @@ def _to_three_phase(base: Record, buses: list[Record], machines: list[Record]) -
     for bus in buses:
         bus.fields["BASE_KV"] = round(bus.number("BASE_KV") * math.sqrt(3), 2)
     for record in (base, *buses, *machines):
-        for name in record.fields.keys() & {
-            "baseMVA",
-            "PD",
-            "QD",
-            "GS",
-            "BS",
-            "PG",
-            "QG",
-            "QMAX",
-            "QMIN",
-            "MBASE",
-            "PMAX",
-        }:
+        for name in record.fields.keys() & _POWER_COLUMNS:
             record.fields[name] *= 3
     return True
 
@@ -85,13 +84,15 @@ def _bus_names(draft: Draft, script: Script, variable: str, count: int) -> list[
 
 
 def _add_buses(draft: Draft, buses: list[Record], names: list[str]) -> dict[str, int]:
-    kinds = {}
+    bus_types = {}
     for record, description in zip(buses, names, strict=True):
-        name, origin, kv = str(record.integer("BUS_I")), record.origin, record.rating("BASE_KV")
-        kinds[name] = record.code("BUS_TYPE", range(PQ, ISOLATED + 1))
+        name = str(record.integer("BUS_I"))
+        origin = record.origin
+        kv = record.rating("BASE_KV")
+        bus_types[name] = record.code("BUS_TYPE", range(PQ, ISOLATED + 1))
         v = Polar(record.number("VM"), record.number("VA"))
         keys = {"kv": kv, "v": v if v.magnitude else None, "description": description.strip() or None}
-        draft.add_bus(name, origin, keys, kinds[name] != ISOLATED)
+        draft.add_bus(name, origin, keys, bus_types[name] != ISOLATED)
         draft.take("buses")
         if kv is None:
             draft.leave_out("base voltages of 0 kV: those buses have results in per unit only", name)
@@ -101,15 +102,18 @@ def _add_buses(draft: Draft, buses: list[Record], names: list[str]) -> dict[str,
         if shunt_mva := complex(record.number("GS"), record.number("BS")):
             elements.add_shunt(draft, f"SH{name}", origin, name, shunt_mva)
             draft.take("shunts")
-    return kinds
+    return bus_types
 
 
-def _add_machines(draft: Draft, machines: list[Record], kinds: dict[str, int], assumptions: Assumptions) -> None:
+def _add_machines(draft: Draft, machines: list[Record], bus_types: dict[str, int], assumptions: Assumptions) -> None:
     running = [record for record in machines if record.number("GEN_STATUS") > 0]
-    held_v = {draft.bus(record, "GEN_BUS"): record.number("VG") for record in running}  # the last wins in MATPOWER
-    slack_buses = {bus for bus, kind in kinds.items() if kind == REFERENCE}
+    setpoints_pu = {
+        draft.bus(record, "GEN_BUS"): record.number("VG") for record in running
+    }  # the last wins in MATPOWER
+    slack_buses = {bus for bus, kind in bus_types.items() if kind == REFERENCE}
     for record in machines:
-        bus, on = draft.bus(record, "GEN_BUS"), record.number("GEN_STATUS") > 0
+        bus = draft.bus(record, "GEN_BUS")
+        on = record.number("GEN_STATUS") > 0
         output_mva = complex(record.number("PG"), record.number("QG"))
         mvar_limits = [record.limit("QMIN"), record.limit("QMAX")]
         mva = record.limit("MBASE") or 0
@@ -120,7 +124,7 @@ def _add_machines(draft: Draft, machines: list[Record], kinds: dict[str, int], a
             "mva": mva if rated else machine_mva(draft.base_mva, output_mva, record.limit("PMAX"), mvar_limits),
             "mw": output_mva.real,
             "mvar": output_mva.imag,
-            "v": None if kinds[bus] == PQ else held_v.get(bus, record.number("VG")) or None,
+            "v": None if bus_types[bus] == PQ else setpoints_pu.get(bus, record.number("VG")) or None,
             "mvar_min": mvar_limits[0],
             "mvar_max": mvar_limits[1],
             "slack": (on and bus in slack_buses) or None,
@@ -146,12 +150,17 @@ def _add_machines(draft: Draft, machines: list[Record], kinds: dict[str, int], a
 
 
 def _add_branch(draft: Draft, record: Record, assumptions: Assumptions) -> None:
-    start, end, origin = draft.bus(record, "F_BUS"), draft.bus(record, "T_BUS"), record.origin
-    z, charging = complex(record.number("BR_R"), record.number("BR_X")), record.number("BR_B")
-    tap, shift_deg, on = record.rating("TAP"), record.number("SHIFT"), record.number("BR_STATUS") > 0
-    level = elements.same_kv(draft, start, end) and not shift_deg
+    start = draft.bus(record, "F_BUS")
+    end = draft.bus(record, "T_BUS")
+    origin = record.origin
+    z = complex(record.number("BR_R"), record.number("BR_X"))
+    charging = record.number("BR_B")
+    tap = record.rating("TAP")
+    shift_deg = record.number("SHIFT")
+    on = record.number("BR_STATUS") > 0
+    same_voltage = elements.same_kv(draft, start, end) and not shift_deg
     # A TAP of 1 marks a transformer, unless both ends are known to be at one voltage.
-    is_line = level and (tap is None or (tap == 1 and (draft.kv(start) is not None or not z)))
+    is_line = same_voltage and (tap is None or (tap == 1 and (draft.kv(start) is not None or not z)))
     if is_line and z:
         keys = {"from": start, "to": end, **elements.parts("1", z), "b1": charging or None}
         row = draft.add("lines", f"L{start}-{end}", origin, keys, on)
@@ -173,4 +182,5 @@ def _add_branch(draft: Draft, record: Record, assumptions: Assumptions) -> None:
     for bus, ratio in ((start, tap or 1), (end, 1)):
         half_mva = 0.5j * charging * draft.base_mva / ratio**2
         elements.add_shunt(draft, f"{row['id']}_at_{bus}", origin, bus, half_mva, elements.is_on(row))
-    draft.take("chargings of transformers and switches as two shunts each", bool(charging))
+    if charging:
+        draft.take("chargings of transformers and switches as two shunts each")

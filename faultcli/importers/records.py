@@ -29,7 +29,8 @@ class Record:
     __slots__ = ("fields", "origin")
 
     def __init__(self, fields: dict[str, Any], origin: Origin) -> None:
-        self.fields, self.origin = fields, origin
+        self.fields = fields
+        self.origin = origin
 
     def _wrong(self, name: str, wanted: str) -> CaseError:
         return self.origin.error(f"{name} is {quoted(self.fields.get(name))}. It must be {wanted}.")

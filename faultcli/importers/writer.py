@@ -24,7 +24,8 @@ def case_files(draft: Draft, case_name: str, tables: bool) -> dict[str, str]:
         lines += ["", "defaults:"]
     for section, keys in draft.defaults.items():
         lines += [f"  {section}:", *(_commented("    ", key, setting) for key, setting in keys.items())]
-    lines += [""] * tables
+    if tables:
+        lines.append("")
     for section, rows in draft.rows.items():
         if rows and tables:
             name = f"{case_name.rpartition('.')[0] or case_name}-{section}.csv"

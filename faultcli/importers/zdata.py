@@ -5,11 +5,14 @@ from collections import defaultdict, deque
 from pathlib import Path
 
 from faultcli.case.text import file_error
+from faultcli.importers.assumptions import Assumptions
 from faultcli.importers.draft import Draft, Row
 from faultcli.importers.elements import parts
+from faultcli.importers.input_file import InputFile
 from faultcli.importers.matlab import Script
 from faultcli.importers.records import Record
-from faultcli.importers.zdata_table import COLUMNS
+from faultcli.importers.signatures import is_zdata_script
+from faultcli.importers.zdata_table import COLUMNS, read_table
 
 SEQUENCES = ("positive", "zero", "negative")
 _VARIABLES = (("zdata1", "zdata"), ("zdata0",), ("zdata2",))
@@ -18,9 +21,31 @@ Matrices = dict[str, tuple[str, list[Record]]]  # by sequence: where it is from,
 Ends = tuple[int, int]
 
 
-def script_matrices(text: str, path: Path) -> tuple[Matrices, list[str]]:
+def read_zdata(files: list[InputFile], assumptions: Assumptions) -> Draft:
+    """The matrices hold every figure, so no assumption is used."""
+    matrices: Matrices = {}
+    replaced = []
+    for sequence, file in zip(SEQUENCES, files, strict=False):
+        if is_zdata_script(file):
+            found, names = _script_matrices(file.text, file.path)
+            replaced += names
+            if [source.lower() for source, _ in found.values()] == ["zdata"]:  # a name that tells no sequence
+                found = {sequence: (file.path.name, found["positive"][1])}
+        else:
+            found = {sequence: (file.path.name, read_table(file))}
+        if twice := found.keys() & matrices.keys():
+            raise file_error(file.path, f"the {min(twice)} sequence is given twice. Give it in one file.")
+        matrices |= found
+    draft = _draft_of(matrices, [file.path for file in files])
+    for name in replaced:
+        draft.leave_out("earlier values of a matrix that the script sets again", name)
+    return draft
+
+
+def _script_matrices(text: str, path: Path) -> tuple[Matrices, list[str]]:
     """Also gives the matrices that the script sets more than once."""
-    script, matrices = Script(text, str(path)), {}
+    script = Script(text, str(path))
+    matrices: Matrices = {}
     for sequence, names in zip(SEQUENCES, _VARIABLES, strict=True):
         found = [name for name in script.workspace.values if name.lower() in names]
         if len(found) > 1:
@@ -33,7 +58,7 @@ def script_matrices(text: str, path: Path) -> tuple[Matrices, list[str]]:
     return matrices, [name for name, _ in matrices.values() if name in script.replaced]
 
 
-def read_zdata(matrices: Matrices, paths: list[Path]) -> Draft:
+def _draft_of(matrices: Matrices, paths: list[Path]) -> Draft:
     if "positive" not in matrices:
         raise file_error(paths[0], "there is no positive sequence. Name its matrix zdata or zdata1.")
     draft = Draft(f"the zdata of {', '.join(path.name for path in paths)}", paths[0].stem, 100.0)
@@ -42,9 +67,8 @@ def read_zdata(matrices: Matrices, paths: list[Path]) -> Draft:
     draft.assume("base of 100 MVA; with no kV, currents are in per unit only")
     for sequence, (source, records) in matrices.items():
         draft.take(f"rows of {source} as the {sequence} sequence", len(records))
-        draft.leave_out(
-            "words in other columns, which change nothing", number=sum(bool(r.text("note")) for r in records)
-        )
+        with_notes = [record for record in records if record.text("note")]
+        draft.leave_out("words in other columns, which change nothing", number=len(with_notes))
     positive = matrices["positive"][1]
     first_rows = {bus: record for record in reversed(positive) for bus in _ends(record) if bus}
     for bus in sorted(first_rows):
@@ -90,7 +114,8 @@ def _rows_by_ends(records: list[Record]) -> dict[Ends, deque[Record]]:
 def _add_element(draft: Draft, record: Record, z1: complex, others: dict[str, dict[Ends, deque[Record]]]) -> None:
     ends = _ends(record)
     z = {sequence: _impedance(rows[ends].popleft()) for sequence, rows in others.items() if rows.get(ends)}
-    z2, z0 = z.get("negative"), z.get("zero")
+    z2 = z.get("negative")
+    z0 = z.get("zero")
     if "negative" in others and z2 is None:
         raise record.origin.error("the negative sequence has no impedance between these buses. Add its row.")
     keys: Row = parts("1", z1) | (parts("2", z2) if z2 is not None and z2 != z1 else {})
@@ -100,7 +125,8 @@ def _add_element(draft: Draft, record: Record, z1: complex, others: dict[str, di
         keys |= {"z0": "open"} if ends[0] else {"connection": "Y"}
     note = {"description": record.text("note") or None}
     keys |= note
-    start, end = (str(record.integer(name)) for name in ("from", "to"))
+    start = str(record.integer("from"))
+    end = str(record.integer("to"))
     if not ends[0]:
         name = draft.add("generators", f"G{ends[1]}", record.origin, {"bus": str(ends[1]), **keys})["id"]
         draft.take("sources, from the rows to bus 0")
@@ -119,7 +145,8 @@ def _add_element(draft: Draft, record: Record, z1: complex, others: dict[str, di
 def _add_left_over(draft: Draft, others: dict[str, dict[Ends, deque[Record]]]) -> None:
     for sequence, rows in others.items():
         for record in (record for group in rows.values() for record in group):
-            (low, high), z = _ends(record), _impedance(record)
+            low, high = _ends(record)
+            z = _impedance(record)
             if z is None:
                 draft.take("open paths")
             elif sequence == "zero" and low == 0 and str(high) in draft.buses:

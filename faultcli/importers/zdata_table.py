@@ -6,9 +6,10 @@ import re
 from pathlib import Path
 
 from faultcli.case.tables import is_workbook, read_grid
-from faultcli.case.text import decode, file_error
+from faultcli.case.text import file_error
 from faultcli.case.values import parse_number
 from faultcli.errors import BadValue, quoted
+from faultcli.importers.input_file import InputFile
 from faultcli.importers.records import Origin, Record, refuse_too_many
 
 COLUMNS = ["from", "to", "R", "X"]
@@ -22,19 +23,12 @@ _STARTS_A_NUMBER = re.compile(r"[-+−]?[.,]?[0-9]|inf$", re.I)
 _ONLY_A_NUMBER = re.compile(r"[-+−]?[.,]?[0-9][0-9.,eE+-]*")
 _NO_COLUMN = re.compile(r"[%#]+|[(\[]?p\.?u\.?[)\]]?", re.I)  # in a header whose words only blanks part
 _OTHER_UNIT = re.compile(r"ohm|Ω|Ω|percent|[xr][012]? ?[(\[_]? ?%", re.I)
-_FOUR_NUMBERS = re.compile(
-    r"^[ \t\"',;|]*+[0-9][0-9.]*+(?:[ \t\"',;|]++(?:[-+−]?[0-9.][0-9.eE+-]*+|inf)){3}", re.M | re.I
-)
 _ADVICE = "A row is from, to, R, X, in per unit."
 
 
-def looks_like_table(text: str) -> bool:
-    head = text[:20_000]
-    return bool(_FOUR_NUMBERS.search(head) or re.search(r"\bfrom\W+to\W+[rx][012]?(\b|_)", head, re.I))
-
-
-def read_table(data: bytes, path: Path) -> list[Record]:
-    grid = read_grid(data, path, ("from", "to")) if is_workbook(data) else _cells(decode(data, path), path)
+def read_table(file: InputFile) -> list[Record]:
+    path = file.path
+    grid = read_grid(file.data, path, ("from", "to")) if is_workbook(file.data) else _cells(file.text, path)
     records: list[Record] = []
     columns = COLUMNS
     for line, row in enumerate(grid, 1):
@@ -42,7 +36,7 @@ def read_table(data: bytes, path: Path) -> list[Record]:
         origin = Origin(str(path), line)
         if not cells or (records and cells[0].startswith(("%", "#"))):
             continue
-        numbers = sum(bool(_STARTS_A_NUMBER.match(cell)) for cell in cells)
+        numbers = len([cell for cell in cells if _STARTS_A_NUMBER.match(cell)])
         if not records and (cells[0].startswith(("%", "#")) or numbers < 2 or (numbers == 2 and len(cells) != 4)):
             columns = _header(cells, origin) or columns
         else:
@@ -99,7 +93,7 @@ def _header(cells: list[str], origin: Origin) -> list[str] | None:
         return names
     if (
         len(names) == len(COLUMNS)
-        and sum(map(bool, names)) > 1
+        and len(names) - names.count("") > 1
         and not all(name in ("", column) for name, column in zip(names, COLUMNS, strict=True))
     ):
         raise origin.error(f"the header does not name each column once. {_ADVICE}")

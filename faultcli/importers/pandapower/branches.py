@@ -21,7 +21,8 @@ class Ends:
         self.draft = draft
         self._open: dict[tuple[str, str], Record] = {}
         for index, switch in net.table("switch").items():
-            kind, bus = switch.text("et"), draft.bus(switch, "bus")
+            kind = switch.text("et")
+            bus = draft.bus(switch, "bus")
             if kind == "b":
                 self._add_between_buses(f"switch{index}", switch, bus)
             elif kind not in _SWITCHED_TABLES:
@@ -34,7 +35,8 @@ class Ends:
 
     def _add_between_buses(self, name: str, switch: Record, bus: str) -> None:
         keys = {"from": bus, "to": self.draft.bus(switch, "element")} | described(switch)
-        closed, z_ohm = switch.flag("closed", True), switch.number("z_ohm", 0)
+        closed = switch.flag("closed", True)
+        z_ohm = switch.number("z_ohm", 0)
         if closed and z_ohm > 0:
             z = Quantity(z_ohm * complex(_SWITCH_R_X, 1) / math.hypot(_SWITCH_R_X, 1), "ohm")
             self.draft.add("lines", name, switch.origin, keys | {"z1": z, "z0": z})
@@ -55,13 +57,18 @@ class Ends:
 
 def add_lines(draft: Draft, net: Net, ends: Ends, assumptions: Assumptions) -> None:
     for index, line in net.table("line").items():
-        name, origin, on = f"line{index}", line.origin, in_service(line)
-        start, end = ends.bus(name, line, "from_bus"), ends.bus(name, line, "to_bus")
-        if on and draft.is_live(start) != draft.is_live(end):  # pandapower keeps such a line charged
-            start, end = (
-                bus if draft.is_live(bus) else elements.open_end(draft, name, origin, bus) for bus in (start, end)
-            )
-        length_km, circuits = line.number("length_km"), line.positive("parallel", 1)
+        name = f"line{index}"
+        origin = line.origin
+        on = in_service(line)
+        start = ends.bus(name, line, "from_bus")
+        end = ends.bus(name, line, "to_bus")
+        # pandapower keeps a line charged when one of its buses is out of service.
+        if on and draft.is_live(start) and not draft.is_live(end):
+            end = elements.open_end(draft, name, origin, end)
+        elif on and draft.is_live(end) and not draft.is_live(start):
+            start = elements.open_end(draft, name, origin, start)
+        length_km = line.number("length_km")
+        circuits = line.positive("parallel", 1)
         z1 = complex(line.number("r_ohm_per_km"), line.number("x_ohm_per_km"))
         z0 = line.pair("r0_ohm_per_km", "x0_ohm_per_km") if line.optional("x0_ohm_per_km") is not None else 0j
         if length_km < 0:
@@ -86,8 +93,10 @@ def add_lines(draft: Draft, net: Net, ends: Ends, assumptions: Assumptions) -> N
 
 def _line_keys(line: Record, z1: complex, z0: complex, length_km: float) -> Row:
     by_length = _REAL_OHM_PER_KM[0] < abs(z1) < _REAL_OHM_PER_KM[1]
-    scale, per = (1, "/km") if by_length else (length_km, "")
-    c1_nf, c0_nf = line.number("c_nf_per_km", 0), line.number("c0_nf_per_km", 0)
+    scale = 1 if by_length else length_km
+    per = "/km" if by_length else ""
+    c1_nf = line.number("c_nf_per_km", 0)
+    c0_nf = line.number("c0_nf_per_km", 0)
     figures = (("z1", z1, "ohm"), ("z0", z0, "ohm"), ("b1", c1_nf, "nF"), ("b0", c0_nf, "nF"))
     keys = {key: Quantity(value * scale, unit + per) for key, value, unit in figures if value}
     return {"length": Quantity(length_km, "km") if by_length else None} | keys
@@ -109,9 +118,11 @@ def _add_other_than_line(
 
 def add_impedances(draft: Draft, net: Net, assumptions: Assumptions) -> None:
     for index, record in net.table("impedance").items():
-        name, mva = f"impedance{index}", record.positive("sn_mva")
-        ends = draft.bus(record, "from_bus"), draft.bus(record, "to_bus")
-        z1, z0 = complex(record.number("rft_pu"), record.number("xft_pu")), record.pair("rft0_pu", "xft0_pu")
+        name = f"impedance{index}"
+        mva = record.positive("sn_mva")
+        ends = (draft.bus(record, "from_bus"), draft.bus(record, "to_bus"))
+        z1 = complex(record.number("rft_pu"), record.number("xft_pu"))
+        z0 = record.pair("rft0_pu", "xft0_pu")
         for zero, z in (("", z1), ("0", z0)):
             back = complex(record.number(f"rtf{zero}_pu", z.real), record.number(f"xtf{zero}_pu", z.imag))
             if abs(back - z) > 1e-9 * abs(z):

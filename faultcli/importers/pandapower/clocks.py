@@ -20,7 +20,9 @@ def _clocks(unit: Unit) -> dict[str, int]:
     """Empty unless every winding's lag is a clock number that it can have: odd between a wye and any other."""
     clocks = {}
     for winding, (side, lag) in zip(unit.windings[1:], unit.rated_lag_deg.items(), strict=False):
-        if lag % 30 or round(lag / 30) % 2 != ((unit.windings[0][0] == "Y") != (winding[0] == "Y")):
+        is_odd = round(lag / 30) % 2 == 1
+        must_be_odd = unit.windings[0].startswith("Y") != winding.startswith("Y")
+        if lag % 30 or is_odd != must_be_odd:
             return {}
         clocks[side] = round(lag / 30) % 12
     return clocks
@@ -31,13 +33,17 @@ def settle_clocks(draft: Draft, units: list[Unit]) -> None:
     bus_clock = _bus_clocks(draft, units, clocks) if any(any(each.values()) for each in clocks) else {}
     if bus_clock is None:
         draft.assume("phase shifts in place of clock numbers, which do not add up round a loop", number=len(units))
-        clocks, bus_clock = [{} for _ in units], {}
+        clocks = [{} for _ in units]
+        bus_clock = {}
     for unit, own in zip(units, clocks, strict=True):
         if unit.windings:
             others = zip(unit.windings[1:], unit.rated_lag_deg, strict=True)
             unit.row["connection"] = unit.windings[0] + "".join(f"{w.lower()}{own.get(side, '')}" for w, side in others)
         for side, lag in unit.rated_lag_deg.items():
-            unit.row[elements.SHIFT_KEYS[side]] = (0 if own else lag) + unit.tap_lag_deg[side] or None
+            phase_shift_deg = unit.tap_lag_deg[side]
+            if not own:
+                phase_shift_deg += lag
+            unit.row[elements.SHIFT_KEYS[side]] = phase_shift_deg or None
         if not own and any(unit.rated_lag_deg.values()):
             draft.assume("shift_degree as a phase shift, which a flat prefault leaves out", unit.row["id"])
     # pandapower's angles include the clock shifts, and those of a case leave them out.
@@ -61,7 +67,8 @@ def _bus_clocks(draft: Draft, units: list[Unit], clocks: list[dict[str, int]]) -
     clock = potentials(len(index), first, second, step)[0]
     if ((clock[second] - clock[first] - step) % 12).any():
         return None
-    clock, island = clock[zone], elements.joined_buses(draft, ("lines", "switches", "transformers"))[1]
+    clock = clock[zone]
+    island = elements.joined_buses(draft, ("lines", "switches", "transformers"))[1]
     reference = np.zeros(len(index), int)
     for row in reversed(draft.rows["grids"] + draft.rows["generators"]):
         if row.get("slack") and elements.is_on(row):

@@ -40,8 +40,9 @@ def _add_consumer(draft: Draft, name: str, record: Record) -> None:
 
     def part(kind: str) -> complex:
         both = record.number(f"const_{kind}_percent", 0)  # one column for P and Q, before pandapower 3.1
-        p, q = (record.number(f"const_{kind}_{power}_percent", both) / 100 for power in "pq")
-        return complex(mva.real * p, mva.imag * q)
+        p_share = record.number(f"const_{kind}_p_percent", both) / 100
+        q_share = record.number(f"const_{kind}_q_percent", both) / 100
+        return complex(mva.real * p_share, mva.imag * q_share)
 
     _add_load(draft, name, record, mva - part("z"))
     add_shunt(draft, f"{name}_z", record.origin, draft.bus(record, "bus"), part("z").conjugate(), in_service(record))
@@ -64,7 +65,8 @@ def _add_shunt(draft: Draft, net: Net, name: str, record: Record) -> None:
 
 
 def _add_ward(draft: Draft, name: str, record: Record, result: Record | None, extended: bool) -> None:
-    fixed_mva, shunt_mva = record.pair("ps_mw", "qs_mvar"), record.pair("pz_mw", "qz_mvar")
+    fixed_mva = record.pair("ps_mw", "qs_mvar")
+    shunt_mva = record.pair("pz_mw", "qz_mvar")
     if extended and result and result.optional("vm_pu"):
         fixed_mva = result.pair("p_mw", "q_mvar") - shunt_mva * result.number("vm_pu") ** 2
         draft.assume("voltage sources of extended wards as the fixed Mvar of the file's load flow", name)

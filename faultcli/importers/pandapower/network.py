@@ -1,10 +1,9 @@
 """A pandapower network as a case: its settings and buses, and the order in which the rest is taken."""
 
-from pathlib import Path
-
 from faultcli.importers import elements
 from faultcli.importers.assumptions import Assumptions
 from faultcli.importers.draft import BUS_KEYS, Draft, Polar
+from faultcli.importers.input_file import InputFile
 from faultcli.importers.pandapower import branches, clocks, loads, sources
 from faultcli.importers.pandapower.tables import Net, described, in_service
 from faultcli.importers.pandapower.transformers import add_transformers
@@ -14,8 +13,9 @@ _SAME_ANGLE_DEG = 1e-4
 _MOST_LOAD_ANGLE_DEG = 15  # across a transformer, beside its shift
 
 
-def read_pandapower(text: str, path: Path, assumptions: Assumptions) -> Draft:
-    net = Net(text, path)
+def read_pandapower(files: list[InputFile], assumptions: Assumptions) -> Draft:
+    path = files[0].path
+    net = Net(files[0].text, path)
     name = net.settings.text("name", path.stem)
     draft = Draft(f"the pandapower network {path.name}", name, net.settings.positive("sn_mva", 1))
     draft.set("frequency", net.settings.positive("f_hz", 50))

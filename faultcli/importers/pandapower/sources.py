@@ -55,7 +55,8 @@ def _add_grid(draft: Draft, name: str, record: Record, assumptions: Assumptions)
 
 
 def _add_generator(draft: Draft, net: Net, name: str, record: Record, assumptions: Assumptions) -> None:
-    mw, r_ohm = record.number("p_mw", 0) * record.number("scaling", 1), record.optional("rdss_ohm")
+    mw = record.number("p_mw", 0) * record.number("scaling", 1)
+    r_ohm = record.optional("rdss_ohm")
     mvar_limits = [record.limit("min_q_mvar"), record.limit("max_q_mvar")]
     keys: Row = {
         "bus": draft.bus(record, "bus"),
@@ -101,7 +102,8 @@ def _unit_transformer(draft: Draft, net: Net, generator: Record) -> str:
 
 
 def _add_motor(draft: Draft, name: str, record: Record, assumptions: Assumptions) -> None:
-    shaft_mw, pf = record.positive("pn_mech_mw"), record.positive("cos_phi")
+    shaft_mw = record.positive("pn_mech_mw")
+    pf = record.positive("cos_phi")
     efficiency = record.positive("efficiency_percent", 100) / 100
     if pf > 1:
         raise record.origin.error("cos_phi is above 1. Correct it.")
@@ -125,7 +127,8 @@ def _add_motor(draft: Draft, name: str, record: Record, assumptions: Assumptions
 
 
 def _add_static_generator(draft: Draft, name: str, record: Record, assumptions: Assumptions) -> None:
-    bus, kind = draft.bus(record, "bus"), record.text("generator_type")
+    bus = draft.bus(record, "bus")
+    kind = record.text("generator_type")
     consumed_mva = -record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
     keys: Row = {"bus": bus, "mw": consumed_mva.real, "mvar": consumed_mva.imag}
     if kind not in ("async", "async_doubly_fed"):

@@ -54,7 +54,9 @@ class Net:
         frame = self.items[name].get("_object") if self._is_table(name) else None
         frame = _parse(frame, origin) if isinstance(frame, str) else frame
         if isinstance(frame, dict):
-            columns, index, rows = frame.get("columns"), frame.get("index"), frame.get("data")
+            columns = frame.get("columns")
+            index = frame.get("index")
+            rows = frame.get("data")
             if isinstance(columns, list) and isinstance(index, list) and isinstance(rows, list):
                 return columns, index, rows
             if all(isinstance(column, dict) for column in frame.values()):  # pandas's orient "columns"
@@ -66,7 +68,8 @@ class Net:
 
     def _records(self, name: str) -> dict[int, Record]:
         columns, index, rows = self._frame(name)
-        origin, columns = self.origin._replace(record=f"table {name}"), list(map(str, columns))
+        origin = self.origin._replace(record=f"table {name}")
+        columns = list(map(str, columns))
         refuse_too_many(len(rows), origin)
         if len(index) != len(rows) or not all(isinstance(row, list) and len(row) == len(columns) for row in rows):
             raise origin.error(f"its rows do not fit its columns and its index. {_ADVICE}")

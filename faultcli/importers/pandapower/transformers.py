@@ -30,7 +30,8 @@ def add_transformers(draft: Draft, net: Net, ends: Ends, assumptions: Assumption
 def _add_unit(
     draft: Draft, net: Net, ends: Ends, assumptions: Assumptions, name: str, record: Record, count: int
 ) -> Unit:
-    sides, circuits = elements.SIDES[count], record.positive("parallel", 1)
+    sides = elements.SIDES[count]
+    circuits = record.positive("parallel", 1)
     step = None
     if record.flag("tap_dependency_table", False):
         step = net.characteristic("trafo_characteristic_table", record, "tap_pos")
@@ -61,7 +62,8 @@ def _add_unit(
 
 def _impedance(record: Record, zero: str, pair: str, default: complex | None = None) -> complex:
     """In per unit, from vk and vkr. A negative vk is a negative reactance."""
-    size_key, r_key = f"vk{zero}{pair}_percent", f"vkr{zero}{pair}_percent"
+    size_key = f"vk{zero}{pair}_percent"
+    r_key = f"vkr{zero}{pair}_percent"
     if default is not None and not record.optional(size_key):
         return default
     size = record.number(size_key) / 100
@@ -75,12 +77,12 @@ def _taps(draft: Draft, name: str, record: Record, step: Record | None, sides: t
     """By side: the winding's voltage over its rated one, as a phasor."""
     taps = dict.fromkeys(sides, 1 + 0j)
     for tap in ("tap", "tap2"):
-        side, position, neutral = (
-            record.text(f"{tap}_side"),
-            *(record.optional(f"{tap}_{k}") for k in ("pos", "neutral")),
-        )
+        side = record.text(f"{tap}_side")
+        position = record.optional(f"{tap}_pos")
+        neutral = record.optional(f"{tap}_neutral")
         steps = 0 if position is None or neutral is None else position - neutral
-        size, degrees = record.number(f"{tap}_step_percent", 0) / 100, record.number(f"{tap}_step_degree", 0)
+        size = record.number(f"{tap}_step_percent", 0) / 100
+        degrees = record.number(f"{tap}_step_degree", 0)
         kind = record.text(f"{tap}_changer_type")
         if f"{tap}_changer_type" not in record.fields:  # before pandapower 3
             kind = "Ideal" if record.flag(f"{tap}_phase_shifter", False) else "Ratio"
@@ -161,15 +163,19 @@ def _magnetizing_shares(record: Record, z1: dict[str, complex], rated_mva: list[
     """How much of the magnetizing current each terminal carries. It is drawn half way along one leg."""
     if len(rated_mva) == 2:
         return [0.5, 0.5]
-    h, m, low = rated_mva
-    hm, ml, hl = z1["_hm"] / min(h, m), z1["_ml"] / min(m, low), z1["_hl"] / min(h, low)
+    hv_mva, mv_mva, lv_mva = rated_mva
+    hm = z1["_hm"] / min(hv_mva, mv_mva)
+    ml = z1["_ml"] / min(mv_mva, lv_mva)
+    hl = z1["_hl"] / min(hv_mva, lv_mva)
     legs = [hm + hl - ml, hm + ml - hl, hl + ml - hm]
     others = [legs[1] * legs[2], legs[0] * legs[2], legs[0] * legs[1]]  # y_i / sum(y), multiplied out
     from_star = [product / sum(others) if sum(others) else 1 / 3 for product in others]
     side = record.text("loss_side", "hv")
     if side not in elements.SIDES[3]:
         return from_star
-    return [(share + (each == side)) / 2 for each, share in zip(elements.SIDES[3], from_star, strict=True)]
+    shares = [share / 2 for share in from_star]
+    shares[elements.SIDES[3].index(side)] += 0.5
+    return shares
 
 
 def _add_magnetizing(
@@ -182,5 +188,6 @@ def _add_magnetizing(
     for (side, tap), rated_kv, share in zip(taps.items(), row["kv"], shares, strict=True):
         at_bus = y_mva * share * ((draft.kv(row[side]) or 0) / (rated_kv * abs(tap))) ** 2
         elements.add_shunt(draft, f"{row['id']}_{side}", record.origin, row[side], at_bus, elements.is_on(row))
-    draft.take("magnetizing branches as shunts at the terminals", bool(y_mva))
+    if y_mva:
+        draft.take("magnetizing branches as shunts at the terminals")
     return y_mva / mva

@@ -61,7 +61,8 @@ def zero_sequence(context: Context, name: str, head: Record, record: Record | No
 
 
 def _keys(context: Context, name: str, head: Record, record: Record, layout: Layout, version: int) -> Row:
-    count, code = len(layout.order), record.integer("CC", 0)
+    count = len(layout.order)
+    code = record.integer("CC", 0)
     known = _THREE_WINDINGS if count == 3 else _TWO_WINDINGS | (_LATER_TWO_WINDINGS if version >= 33 else {})
     if (windings := known.get(code)) is None:
         raise _NotKnown(f"CC {code}")
@@ -70,8 +71,8 @@ def _keys(context: Context, name: str, head: Record, record: Record, layout: Lay
         return keys
     z0 = [record.pair(f"R0{k}", f"X0{k}") for k in range(1, count + 1)]
     zg = [record.pair(f"RG{k}", f"XG{k}") for k in range(1, count + 1)]
-    turned = any(abs(record.integer(field, 0)) != abs(head.integer(field, 0)) for field in "IJK")
-    if turned and (count == 3 or "D" in windings or any(zg)):
+    reordered = any(abs(record.integer(field, 0)) != abs(head.integer(field, 0)) for field in "IJK")
+    if reordered and (count == 3 or "D" in windings or any(zg)):
         raise _NotKnown("buses in another order than in the .raw")
     if record.pair("RNUTRL", "XNUTRL") or (count == 2 and z0[1] and code > 10):
         raise _NotKnown(f"CC {code} with a common neutral or a second impedance")
@@ -96,7 +97,8 @@ def _keys(context: Context, name: str, head: Record, record: Record, layout: Lay
 def _neutrals(
     context: Context, name: str, record: Record, layout: Layout, windings: tuple[str, ...], zg: list[complex]
 ) -> Row:
-    code, unit = record.integer("CC"), record.integer("CZG", 1)
+    code = record.integer("CC")
+    unit = record.integer("CZG", 1)
     if code == 3 and zg[0] and not zg[1]:
         zg = zg[::-1]
         context.draft.assume("transformers of CC 3 with RG1 and XG1 as the neutral of winding 2", name)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from faultcli.importers import elements
 from faultcli.importers.assumptions import Assumptions
 from faultcli.importers.draft import Draft
-from faultcli.importers.psse.raw import Raw
+from faultcli.importers.psse.power_flow import PowerFlow
 from faultcli.importers.psse.seq import Key, Seq, key_of, label
 from faultcli.importers.records import Origin, Record
 
@@ -14,7 +14,7 @@ from faultcli.importers.records import Origin, Record
 @dataclass
 class Context:
     draft: Draft
-    raw: Raw
+    raw: PowerFlow
     seq: Seq | None
     assumptions: Assumptions
     _seen: dict[tuple[str, Key], Origin] = field(default_factory=dict)

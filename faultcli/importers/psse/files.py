@@ -8,8 +8,6 @@ from faultcli.importers.records import Origin, Record, refuse_too_many
 
 VERSIONS = range(30, 36)
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|[^\s,'"/]+|\S""")
-_FIRST_LINE = re.compile(r"(?:[^\S\n]*+(?:@![^\n]*+)?\n)*+([^\n]*+)")
-_SEQ_SECOND_LINE = re.compile(r"""\s*(?:[0-9]+\s*,?\s*['"]|[A-Za-z]+\s*,|0\s*(?:/|$))""")
 
 
 def split_fields(line: str, origin: Origin) -> list[str]:
@@ -21,26 +19,12 @@ def split_fields(line: str, origin: Origin) -> list[str]:
             break
         if piece in ("'", '"'):
             raise origin.error("a quote opens here and never closes. Close it.")
-        if piece != "," or after_comma:
-            fields.append("" if piece == "," else piece[1:-1].strip() if piece[0] in "'\"" else piece)
+        if piece == "," and after_comma:
+            fields.append("")
+        elif piece != ",":
+            fields.append(piece[1:-1].strip() if piece[0] in "'\"" else piece)
         after_comma = piece == ","
     return fields
-
-
-def kind_of(text: str) -> str:
-    """`raw`, `seq` or nothing. A .raw starts IC, SBASE, REV, ...; a .seq starts IC, REV, or IC alone."""
-    match = _FIRST_LINE.match(text)
-    assert match
-    first, slash, _ = match[1].partition("/")
-    fields = first.replace(",", " ").split()
-    if not fields or fields[0] not in ("0", "1") or not all(re.fullmatch(r"[0-9.eE+]+", field) for field in fields):
-        return ""
-    if len(fields) > 2:
-        is_version = re.fullmatch("[23][0-9]", fields[2]) and "." in fields[1] + "." * (len(fields) != 4)
-        return "raw" if is_version or slash else ""
-    if len(fields) == 2:
-        return "seq" if re.fullmatch("[23][0-9]", fields[1]) else "raw"
-    return "seq" if _SEQ_SECOND_LINE.match(text[match.end() : match.end() + 200]) else ""
 
 
 class Lines:
@@ -75,8 +59,12 @@ class Lines:
         self.at += 1
         return split_fields(line, self.origin(noun))
 
-    def record(self, noun: str, names: list[str]) -> Record:
-        return Record(dict(zip(names, self.fields(noun), strict=False)), self.origin(noun))
+    def record(self, noun: str, names: str) -> Record:
+        return self.named(self.fields(noun), noun, names)
+
+    def named(self, fields: list[str], noun: str, names: str) -> Record:
+        """The line that was taken last, as a record."""
+        return Record(dict(zip(names.split(), fields, strict=False)), self.origin(noun))
 
     def keyword_lines(self) -> list[str]:
         """The system-wide section of version 34 on, which some writers leave out."""
@@ -100,7 +88,8 @@ class Lines:
                 self.quit = fields[0] != "0"
                 return
             if fields:
-                refuse_too_many(count := count + 1, self.origin(noun))
+                count += 1
+                refuse_too_many(count, self.origin(noun))
                 yield fields
 
     def count_rest(self) -> int:

@@ -6,25 +6,28 @@ from faultcli.importers.assumptions import RATED_PF
 from faultcli.importers.draft import Quantity, Row
 from faultcli.importers.elements import parts
 from faultcli.importers.psse.context import Context
+from faultcli.importers.psse.power_flow import LOAD_BUS, SWING_BUS
 from faultcli.importers.records import SMALLEST_POSITIVE, Record
 
-LOAD_BUS, GENERATOR_BUS, SWING_BUS, ISOLATED = range(1, 5)
 _NO_SOURCE_PU = 999  # a ZSORCE of this size marks an inverter or a compensator
 _DEFAULT_ZSORCE = 1j
 
 
-def add_machines(context: Context, kinds: dict[str, int]) -> None:
-    held_v: dict[str, float] = {}
+def add_machines(context: Context, bus_types: dict[str, int]) -> None:
+    setpoints_pu: dict[str, float] = {}
     for record in context.raw.machines:
-        _add_generator(context, record, kinds, held_v)
+        _add_generator(context, record, bus_types, setpoints_pu)
     for record in context.raw.induction_machines:
         _add_induction_machine(context, record)
 
 
-def _add_generator(context: Context, record: Record, kinds: dict[str, int], held_v: dict[str, float]) -> None:
-    draft, bus, on = context.draft, context.bus(record, "I"), record.flag("STAT", True)
+def _add_generator(context: Context, record: Record, bus_types: dict[str, int], setpoints_pu: dict[str, float]) -> None:
+    draft = context.draft
+    bus = context.bus(record, "I")
+    on = record.flag("STAT", True)
     name, sequences = context.identify("machine", "G", record, "I", "ID")
-    output_mva, z1 = record.pair("PG", "QG"), complex(record.number("ZR", 0), record.number("ZX", 1))
+    output_mva = record.pair("PG", "QG")
+    z1 = complex(record.number("ZR", 0), record.number("ZX", 1))
     if sequences:
         z1 = sequences.pair("ZRPOS", "ZXPPDV") or z1
     if abs(z1) >= _NO_SOURCE_PU:
@@ -37,13 +40,15 @@ def _add_generator(context: Context, record: Record, kinds: dict[str, int], held
     if record.integer("WMOD", 0):
         draft.assume("wind and solar machines (WMOD) as sources behind their impedance, with no current limit", name)
     keys |= {"mw": output_mva.real, "mvar": output_mva.imag}
-    if kinds[bus] == LOAD_BUS:
-        draft.assume("generators on a bus of type 1 running at a fixed output", name, on)
+    if bus_types[bus] == LOAD_BUS:
+        if on:
+            draft.assume("generators on a bus of type 1 running at a fixed output", name)
     else:
-        v = _held_voltage(context, name, record, bus)
-        keys["v"] = held_v.get(bus, v)
-        if on and bus not in held_v:
-            held_v[bus], keys["slack"] = v, kinds[bus] == SWING_BUS or None
+        v = _voltage_setpoint(context, name, record, bus)
+        keys["v"] = setpoints_pu.get(bus, v)
+        if on and bus not in setpoints_pu:
+            setpoints_pu[bus] = v
+            keys["slack"] = bus_types[bus] == SWING_BUS or None
     keys |= {"mvar_min": record.number("QB", -9999), "mvar_max": record.number("QT", 9999)}
     draft.add("generators", name, record.origin, keys, on)
     draft.take("generators")
@@ -51,7 +56,7 @@ def _add_generator(context: Context, record: Record, kinds: dict[str, int], held
     draft.assume(f"generators with pf: {RATED_PF}")
 
 
-def _held_voltage(context: Context, name: str, record: Record, bus: str) -> float:
+def _voltage_setpoint(context: Context, name: str, record: Record, bus: str) -> float:
     if str(abs(record.integer("IREG", 0))) in ("0", bus):
         return record.positive("VS", 1)
     context.draft.assume("generators that hold their own bus at the file's voltage, in place of a remote bus", name)
@@ -60,7 +65,8 @@ def _held_voltage(context: Context, name: str, record: Record, bus: str) -> floa
 
 
 def _impedances(context: Context, name: str, record: Record, sequences: Record | None, z1: complex) -> Row:
-    draft, assumptions = context.draft, context.assumptions
+    draft = context.draft
+    assumptions = context.assumptions
     is_default = z1 == _DEFAULT_ZSORCE
     if not z1 or (is_default and "machine-x" in assumptions.given):
         x1 = assumptions.value(draft, "machine-x", name)
@@ -94,7 +100,8 @@ def _zero_sequence(context: Context, name: str, sequences: Record | None, z1: co
 
 
 def _grounding(context: Context, name: str, sequences: Record, z0: complex) -> Row:
-    zn, unit = sequences.pair("ZRG", "ZXG"), sequences.integer("CZG", 1)
+    zn = sequences.pair("ZRG", "ZXG")
+    unit = sequences.integer("CZG", 1)
     if not z0 or (zn and unit not in (1, 2)):
         what = "machines with a z0 of zero or an unknown CZG: ground faults that need their grounding are refused"
         context.draft.leave_out(what, name)
@@ -105,7 +112,8 @@ def _grounding(context: Context, name: str, sequences: Record, z0: complex) -> R
 
 
 def _add_induction_machine(context: Context, record: Record) -> None:
-    draft, assumptions = context.draft, context.assumptions
+    draft = context.draft
+    assumptions = context.assumptions
     name, sequences = context.identify("induction machine", "M", record, "I", "ID")
     keys: Row = {"bus": context.bus(record, "I"), "mva": record.rating("MBASE") or draft.base_mva}
     if record.code("BCODE", range(1, 3), 1) == 1:
@@ -115,8 +123,10 @@ def _add_induction_machine(context: Context, record: Record) -> None:
     if sequences and (ratio := sequences.rating("ILR2IR")):
         keys |= {"locked_rotor": ratio, "x_r": 1 / max(sequences.number("RTOX", 0), SMALLEST_POSITIVE)}
         if z := _from_current(sequences, "_TRN"):
-            keys["x1_transient"] = z.imag if z.imag >= _from_current(sequences, "").imag else None
-            draft.leave_out("transient reactances below the subtransient", name, keys["x1_transient"] is None)
+            if z.imag >= _from_current(sequences, "").imag:
+                keys["x1_transient"] = z.imag
+            else:
+                draft.leave_out("transient reactances below the subtransient", name)
         if z := _from_current(sequences, "_NEG"):
             keys |= parts("2", z)
     else:
@@ -131,5 +141,6 @@ def _add_induction_machine(context: Context, record: Record) -> None:
 
 def _from_current(sequences: Record, ending: str) -> complex:
     """The impedance that draws the locked-rotor current; zero where that is not given."""
-    ratio, r_x = sequences.rating(f"ILR2IR{ending}"), sequences.number(f"RTOX{ending}", 0)
+    ratio = sequences.rating(f"ILR2IR{ending}")
+    r_x = sequences.number(f"RTOX{ending}", 0)
     return complex(r_x, 1) / math.hypot(r_x, 1) / ratio if ratio else 0j

@@ -1,37 +1,38 @@
 """A PSS/E case: its settings, buses, loads and shunts, and the order in which the rest is taken."""
 
-from pathlib import Path
-
 from faultcli.case.text import file_error
 from faultcli.importers import elements
 from faultcli.importers.assumptions import Assumptions
 from faultcli.importers.draft import Draft, Polar
+from faultcli.importers.input_file import InputFile
 from faultcli.importers.psse import branches, machines, transformers
 from faultcli.importers.psse.context import Context
-from faultcli.importers.psse.files import kind_of
-from faultcli.importers.psse.raw import Raw
+from faultcli.importers.psse.power_flow import ISOLATED, LOAD_BUS
+from faultcli.importers.psse.raw import read_raw
 from faultcli.importers.psse.seq import Seq
 from faultcli.importers.records import Record
+from faultcli.importers.signatures import psse_kind
 
 
-def read_psse(files: list[tuple[str, Path]], assumptions: Assumptions) -> Draft:
-    files = sorted(files, key=lambda file: kind_of(file[0]) == "seq")
-    if kind_of(files[0][0]) == "seq" or (len(files) > 1 and kind_of(files[1][0]) == "raw"):
-        raise file_error(files[-1][1], "a PSS/E case is one .raw file, and at most one .seq with it. Give those.", 1)
-    raw = Raw(*files[0])
-    seq = Seq(*files[1], raw.version) if len(files) > 1 else None
-    source = f"the PSS/E {raw.version} case {' and '.join(path.name for _, path in files)}"
-    draft = Draft(source, raw.titles[0] or files[0][1].stem, raw.header.positive("SBASE", 100))
+def read_psse(files: list[InputFile], assumptions: Assumptions) -> Draft:
+    files = sorted(files, key=lambda file: psse_kind(file) == "seq")
+    if psse_kind(files[0]) == "seq" or (len(files) > 1 and psse_kind(files[1]) == "raw"):
+        raise file_error(files[-1].path, "a PSS/E case is one .raw file, and at most one .seq with it. Give those.", 1)
+    raw = read_raw(files[0])
+    seq = Seq(files[1], raw.version) if len(files) > 1 else None
+    source = f"the PSS/E {raw.version} case {' and '.join(file.path.name for file in files)}"
+    draft = Draft(source, raw.titles[0] or files[0].path.stem, raw.header.positive("SBASE", 100))
     if raw.titles[1]:
         draft.set("description", raw.titles[1])
     draft.set("frequency", raw.header.rating("BASFRQ") or 60)
-    draft.assume("frequency of 60 Hz, as the file states none", number=not raw.header.rating("BASFRQ"))
+    if not raw.header.rating("BASFRQ"):
+        draft.assume("frequency of 60 Hz, as the file states none")
     draft.set("prefault", "flat")
     draft.set("reactive_limits", True, "as in PSS/E")
     draft.voltages_may_be_solved = True
     context = Context(draft, raw, seq, assumptions)
-    kinds = _add_buses(context)
-    machines.add_machines(context, kinds)
+    bus_types = _add_buses(context)
+    machines.add_machines(context, bus_types)
     branches.add_branches(context)
     for unit in raw.transformers:
         transformers.add_transformer(context, unit)
@@ -39,10 +40,10 @@ def read_psse(files: list[tuple[str, Path]], assumptions: Assumptions) -> Draft:
         _add_load(context, record)
     _add_shunts(context)
     elements.give_each_island_a_slack(draft)
-    for noun, count in raw.counts.items():
+    for noun, count in raw.unread.items():
         draft.leave_out(noun, number=count)
-    if raw.lines.cut_before:
-        draft.assume(".raw that is whole, though it ends with no Q before this section", raw.lines.cut_before)
+    if raw.cut_before:
+        draft.assume(".raw that is whole, though it ends with no Q before this section", raw.cut_before)
     if seq and seq.version >= 33 and seq.lines.cut_before:
         draft.assume(".seq that is whole, though it ends with no Q before this section", seq.lines.cut_before)
     if seq:
@@ -51,26 +52,31 @@ def read_psse(files: list[tuple[str, Path]], assumptions: Assumptions) -> Draft:
 
 
 def _add_buses(context: Context) -> dict[str, int]:
-    draft, kinds = context.draft, {}
+    draft = context.draft
+    bus_types = {}
     for record in context.raw.buses:
-        name, kv = str(abs(record.integer("I"))), record.rating("BASKV")
-        kinds[name] = record.code("IDE", range(machines.LOAD_BUS, machines.ISOLATED + 1), machines.LOAD_BUS)
+        name = str(abs(record.integer("I")))
+        kv = record.rating("BASKV")
+        bus_types[name] = record.code("IDE", range(LOAD_BUS, ISOLATED + 1), LOAD_BUS)
         v = Polar(record.number("VM", 1), record.number("VA", 0))
         keys = {"kv": kv, "v": v if v.magnitude else None, "description": record.text("NAME") or None}
-        draft.add_bus(name, record.origin, keys, kinds[name] != machines.ISOLATED)
+        draft.add_bus(name, record.origin, keys, bus_types[name] != ISOLATED)
         draft.take("buses")
         if kv is None:
             draft.leave_out("base voltages of 0 kV: those buses have results in per unit only", name)
         if y_mva := record.pair("GL", "BL"):
             elements.add_shunt(draft, f"SH{name}", record.origin, name, y_mva)
             draft.take("fixed shunts")
-    return kinds
+    return bus_types
 
 
 def _add_load(context: Context, record: Record) -> None:
-    draft, bus, on = context.draft, context.bus(record, "I"), record.flag("STATUS", True)
+    draft = context.draft
+    bus = context.bus(record, "I")
+    on = record.flag("STATUS", True)
     name, sequences = context.identify("load", "LD", record, "I", "ID")
-    mva, v = record.pair("PL", "QL"), draft.buses[bus]["v"]
+    mva = record.pair("PL", "QL")
+    v = draft.buses[bus]["v"]
     if by_current := record.pair("IP", "IQ"):
         mva += by_current * (v.magnitude if v else 1)
         draft.assume("loads of constant current as the power that they draw at the file's voltage", name)
@@ -90,7 +96,8 @@ def _add_load(context: Context, record: Record) -> None:
 def _add_shunts(context: Context) -> None:
     draft = context.draft
     for record in context.raw.shunts:
-        bus, on = context.bus(record, "I"), record.flag("STATUS", True)
+        bus = context.bus(record, "I")
+        on = record.flag("STATUS", True)
         name, sequences = context.identify("fixed shunt", "SH", record, "I", "ID")
         elements.add_shunt(draft, name, record.origin, bus, record.pair("GL", "BL"), on)
         draft.take("fixed shunts")

@@ -8,7 +8,7 @@ from faultcli.importers import elements
 from faultcli.importers.draft import Polar, Row
 from faultcli.importers.psse import connections
 from faultcli.importers.psse.context import Context
-from faultcli.importers.psse.raw import Transformer
+from faultcli.importers.psse.power_flow import Transformer
 from faultcli.importers.records import SMALLEST_POSITIVE, Record
 
 _PAIRS = ("1-2", "2-3", "3-1")
@@ -17,7 +17,9 @@ _ANGLE_CONTROLS = (3, 5)  # the COD of a phase shifter, whose correction table g
 
 
 def add_transformer(context: Context, unit: Transformer) -> None:
-    draft, head, count = context.draft, unit.head, len(unit.windings)
+    draft = context.draft
+    head = unit.head
+    count = len(unit.windings)
     status = head.code("STAT", range(2 if count == 2 else 5), 1)
     if status in _WINDING_OUT:
         _add_bus_if_lacking(context, unit, _WINDING_OUT[status])
@@ -25,9 +27,11 @@ def add_transformer(context: Context, unit: Transformer) -> None:
     buses = [context.bus(head, field) for field in "IJK"[:count]]
     bus_kv = [draft.kv(bus) for bus in buses]
     ratios = [_ratio(head, winding, kv) for winding, kv in zip(unit.windings, bus_kv, strict=True)]
-    draft.assume("ratios of 0 as nominal", name, any(winding.optional("WINDV") == 0 for winding in unit.windings))
-    pair_mva = [unit.impedances.rating(f"SBASE{pair}") or draft.base_mva for pair in _PAIRS[: 2 * count - 3]]
-    z1 = [_pair_impedance(unit, pair, mva, draft.base_mva) for pair, mva in zip(_PAIRS, pair_mva, strict=False)]
+    if any(winding.optional("WINDV") == 0 for winding in unit.windings):
+        draft.assume("ratios of 0 as nominal", name)
+    pairs = _PAIRS if count == 3 else _PAIRS[:1]
+    pair_mva = [unit.impedances.rating(f"SBASE{pair}") or draft.base_mva for pair in pairs]
+    z1 = [_pair_impedance(unit, pair, mva, draft.base_mva) for pair, mva in zip(pairs, pair_mva, strict=True)]
     z1 = _corrected(context, name, unit, z1, ratios)
     if status in _WINDING_OUT:
         out = _WINDING_OUT[status]
@@ -49,7 +53,8 @@ def add_transformer(context: Context, unit: Transformer) -> None:
     y_mva = _magnetizing_mva(unit, pair_mva[0], draft.base_mva, bus_kv[0])
     on = status != 0 and all(map(draft.is_live, buses))
     elements.add_shunt(draft, f"{name}_at_{buses[0]}", head.origin, buses[0], y_mva, on)
-    draft.take("magnetizing branches as shunts at winding 1", bool(y_mva))
+    if y_mva:
+        draft.take("magnetizing branches as shunts at winding 1")
     if head.text("VECGRP"):
         draft.leave_out("VECGRP labels: ANG gives the shift, and the .seq the connection", name)
 
@@ -63,7 +68,8 @@ def _add_bus_if_lacking(context: Context, unit: Transformer, winding: int) -> No
 
 def _ratio(head: Record, winding: Record, bus_kv: float | None) -> float:
     """The winding's voltage in per unit of its bus's kV. CW 1 gives just that, 2 kV, and 3 per unit of NOMV."""
-    code, nominal_kv = head.code("CW", range(1, 4), 1), winding.rating("NOMV")
+    code = head.code("CW", range(1, 4), 1)
+    nominal_kv = winding.rating("NOMV")
     if code == 1 or (code == 3 and not nominal_kv):
         return winding.rating("WINDV") or 1
     if bus_kv is None:
@@ -91,8 +97,10 @@ def _ratio_keys(unit: Transformer, layout: connections.Layout, bus_kv: list[floa
 
 def _pair_impedance(unit: Transformer, pair: str, pair_mva: float, base_mva: float) -> complex:
     """On the system base. CZ 1 gives that, 2 per unit on SBASE, and 3 the load loss in W and the size on SBASE."""
-    code, record = unit.head.code("CZ", range(1, 4), 1), unit.impedances
-    r, x = record.number(f"R{pair}", 0), record.number(f"X{pair}")
+    code = unit.head.code("CZ", range(1, 4), 1)
+    record = unit.impedances
+    r = record.number(f"R{pair}", 0)
+    x = record.number(f"X{pair}")
     if code == 3:
         r /= 1e6 * pair_mva
         if abs(r) > x:
@@ -124,9 +132,11 @@ def _factor(context: Context, winding: Record, ratio: float) -> complex:
 
 def _magnetizing_mva(unit: Transformer, pair_mva: float, base_mva: float, bus_kv: float | None) -> complex:
     """At 1 pu. CM 1 gives per unit on the system base; 2 the loss in W and the current on SBASE1-2, at NOMV1."""
-    head, first = unit.head, unit.head.pair("MAG1", "MAG2")
+    head = unit.head
+    first = unit.head.pair("MAG1", "MAG2")
     if head.code("CM", range(1, 3), 1) == 1:
         return first * base_mva
-    mw, nominal_kv = first.real / 1e6, unit.windings[0].number("NOMV", 0)
+    mw = first.real / 1e6
+    nominal_kv = unit.windings[0].number("NOMV", 0)
     scale = (bus_kv / nominal_kv) ** 2 if bus_kv and nominal_kv >= SMALLEST_POSITIVE else 1
     return complex(mw, -math.sqrt(max((first.imag * pair_mva) ** 2 - mw**2, 0))) * scale

@@ -1,0 +1,53 @@
+"""The power-flow data of a PSS/E case, whichever kind of file they came from."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from faultcli.importers.records import Origin, Record
+
+# IDE, the type of a bus
+LOAD_BUS = 1
+GENERATOR_BUS = 2
+SWING_BUS = 3
+ISOLATED = 4
+
+DEFAULT_THRSHZ_PU = 1e-4
+
+CorrectionTable = list[tuple[float, complex]]  # a tap or an angle, and the factor of the impedance there
+
+
+class Transformer(NamedTuple):
+    head: Record
+    impedances: Record
+    windings: list[Record]
+
+
+@dataclass
+class PowerFlow:
+    """Records have the fields that `layouts` names."""
+
+    header: Record
+    version: int
+    titles: list[str]
+    zero_impedance_pu: float = DEFAULT_THRSHZ_PU
+    buses: list[Record] = field(default_factory=list)
+    loads: list[Record] = field(default_factory=list)
+    shunts: list[Record] = field(default_factory=list)
+    machines: list[Record] = field(default_factory=list)
+    branches: list[Record] = field(default_factory=list)
+    switches: list[Record] = field(default_factory=list)
+    transformers: list[Transformer] = field(default_factory=list)
+    switched_shunts: list[Record] = field(default_factory=list)
+    induction_machines: list[Record] = field(default_factory=list)
+    corrections: dict[int, CorrectionTable] = field(default_factory=dict)
+    unread: dict[str, int] = field(default_factory=dict)  # how many records of each other kind there are
+    cut_before: str = ""  # the first section that the file lacks, with no Q to say so
+
+
+def checked_correction(points: CorrectionTable, origin: Origin) -> CorrectionTable:
+    """Without the points of zeros that fill up or end a table."""
+    points = [(tap, factor) for tap, factor in points if factor]
+    taps = [tap for tap, _ in points]
+    if not points or taps != sorted(set(taps)) or any(factor.real <= 0 for _, factor in points[1:]):
+        raise origin.error("its taps must rise, and its factors be above zero. Check it, and the file's version.")
+    return points
