@@ -7,7 +7,7 @@ import numpy as np
 from faultcli.errors import FaultcliError, listing
 from faultcli.model.faults import Event
 from faultcli.network.network import Network
-from faultcli.network.ports import SequenceView, Site
+from faultcli.network.ports import PortLocation, SequenceView
 from faultcli.solver.graph import sum_by
 from faultcli.solver.inverse import Singular
 from faultcli.solver.multiport import Inconsistent, Port, Solution, series_port, shunt_port, solve_ports
@@ -34,19 +34,21 @@ class Solved(NamedTuple):
 
 
 def solve_event(network: Network, event: Event) -> Solved:
-    sites, ports = _ports(network, event)
+    locations, ports = _ports(network, event)
     with_zero = _needs_zero_sequence(network, event)
-    views = [SequenceView(network, sequence, sites, known=with_zero or sequence != ZERO) for sequence in SEQUENCES]
-    site_bus = [site.point.bus for site in sites]
-    series = np.array([site.is_series for site in sites])
+    views = [SequenceView(network, sequence, locations, known=with_zero or sequence != ZERO) for sequence in SEQUENCES]
+    port_bus = [location.point.bus for location in locations]
+    series = np.array([location.is_series for location in locations])
 
     # The equations of the ports, and their solution.
-    clock_shift = _clock_shifts(network, site_bus)
-    site_shift = clock_shift[:, site_bus]
-    ports = [port._replace(clock_shift=site_shift[POSITIVE, k]) for k, port in enumerate(ports)]
-    prefault = np.zeros((3, len(sites)), complex)
-    for k, site in enumerate(sites):
-        prefault[POSITIVE, k] = _prefault_current(network, site) if site.is_series else _prefault_voltage(network, site)
+    clock_shift = _clock_shifts(network, port_bus)
+    port_shift = clock_shift[:, port_bus]
+    ports = [port._replace(clock_shift=port_shift[POSITIVE, k]) for k, port in enumerate(ports)]
+    prefault = np.zeros((3, len(locations)), complex)
+    for k, location in enumerate(locations):
+        prefault[POSITIVE, k] = (
+            _prefault_current(network, location) if location.is_series else _prefault_voltage(network, location)
+        )
     coupling = np.stack([view.coupling for view in views])
     floating, islands = _floating_islands(views)
     noise_pu = max(view.noise_pu for view in views)
@@ -62,20 +64,20 @@ def solve_event(network: Network, event: Event) -> Solved:
     # Superposition: the prefault state plus the change.
     terminal_current = np.stack([views[s].currents(imposed[s], change[s]) for s in SEQUENCES])
     terminal_current[POSITIVE] += network.prefault.current
-    _add_switch_currents(network, sites, imposed, terminal_current)
+    _add_switch_currents(network, locations, imposed, terminal_current)
     bus_v = change[:, network.topology.node]
     bus_v[POSITIVE] += network.prefault.v
 
     count = len(event.faults)
-    current = np.where(series, response, imposed) * site_shift
-    voltage = np.where(series, imposed, response) * site_shift
-    prefault_v = np.array([_prefault_voltage(network, site) for site in sites[:count]])
+    current = np.where(series, response, imposed) * port_shift
+    voltage = np.where(series, imposed, response) * port_shift
+    prefault_v = np.array([_prefault_voltage(network, location) for location in locations[:count]])
     free_modes_across_breaks = solution.imposed[:, series, 1:]
     return Solved(
         current=current[:, :count],
         voltage=voltage[:, :count],
         sides=_sides_of_breaks(series, voltage[:, count:]),
-        prefault_v=prefault_v * site_shift[POSITIVE, :count],
+        prefault_v=prefault_v * port_shift[POSITIVE, :count],
         thevenin=np.stack([view.thevenin()[:count] for view in views]),
         bus_v=bus_v * clock_shift,
         terminal_current=terminal_current * clock_shift[:, network.case.terminal_bus],
@@ -84,10 +86,10 @@ def solve_event(network: Network, event: Event) -> Solved:
     )
 
 
-def _ports(network: Network, event: Event) -> tuple[list[Site], list[Port]]:
+def _ports(network: Network, event: Event) -> tuple[list[PortLocation], list[Port]]:
     """One port for each fault; then two for each break, which measure the voltage on its sides."""
     case = network.case
-    sites = []
+    locations = []
     ports = []
     probes = []
     for number, (fault, point) in enumerate(event.faults, 1):
@@ -97,16 +99,16 @@ def _ports(network: Network, event: Event) -> tuple[list[Site], list[Port]]:
         zf = complex(zf_by_bus[0])
         zp = complex(zp_by_bus[0])
         if fault.is_series:
-            sites.append(Site(point, is_series=True, order=(point.at, number)))
+            locations.append(PortLocation(point, is_series=True, order=(point.at, number)))
             ports.append(series_port(fault.phases, None if fault.zf is None else zf))
-            probes.append(Site(point, is_series=False, order=(point.at, _FROM_SIDE)))
-            probes.append(Site(point, is_series=False, order=(point.at, _TO_SIDE)))
+            probes.append(PortLocation(point, is_series=False, order=(point.at, _FROM_SIDE)))
+            probes.append(PortLocation(point, is_series=False, order=(point.at, _TO_SIDE)))
         else:
             side = _TO_SIDE if point.side == "to" else _FROM_SIDE
-            sites.append(Site(point, is_series=False, order=(point.at, side)))
+            locations.append(PortLocation(point, is_series=False, order=(point.at, side)))
             ports.append(shunt_port(fault.kind, fault.phases, zf, zp))
     voltmeter = shunt_port(kind="", phases="", zf=0, zp=0)
-    return sites + probes, ports + [voltmeter] * len(probes)
+    return locations + probes, ports + [voltmeter] * len(probes)
 
 
 def _sides_of_breaks(series: np.ndarray, probe_v: np.ndarray) -> dict[int, np.ndarray]:
@@ -121,7 +123,7 @@ def _floating_islands(views: list[SequenceView]) -> tuple[np.ndarray, list[slice
     """The floating islands of all sequences side by side, (3, ports, islands), and the columns of each sequence."""
     bounds = np.cumsum([0] + [view.floating.shape[1] for view in views])
     columns = [slice(bounds[sequence], bounds[sequence + 1]) for sequence in SEQUENCES]
-    floating = np.zeros((3, len(views[ZERO].sites), bounds[-1]), complex)
+    floating = np.zeros((3, len(views[ZERO].locations), bounds[-1]), complex)
     for sequence in SEQUENCES:
         floating[sequence, :, columns[sequence]] = views[sequence].floating
     return floating, columns
@@ -138,19 +140,19 @@ def _needs_zero_sequence(network: Network, event: Event) -> bool:
     return bool(grounded) or not network.lacks_zero_data[[fault.point.bus for fault in event.faults]].any()
 
 
-def _prefault_voltage(network: Network, site: Site) -> complex:
+def _prefault_voltage(network: Network, location: PortLocation) -> complex:
     """V(x) = V_from - x (V_from - V_to) on a line."""
-    v = network.prefault.v[site.point.bus]
-    if not site.on_line:
+    v = network.prefault.v[location.point.bus]
+    if not location.on_line:
         return v
-    return v - site.point.at * _prefault_drop(network, site.point.line)
+    return v - location.point.at * _prefault_drop(network, location.point.line)
 
 
-def _prefault_current(network: Network, site: Site) -> complex:
+def _prefault_current(network: Network, location: PortLocation) -> complex:
     """I = (V_from - V_to) / z1 through a break. None flows in a flat state."""
     if not network.prefault.loaded:
         return 0j
-    return _prefault_drop(network, site.point.line) / network.case.lines.z1[site.point.line]
+    return _prefault_drop(network, location.point.line) / network.case.lines.z1[location.point.line]
 
 
 def _prefault_drop(network: Network, line: int) -> complex:
@@ -174,8 +176,8 @@ def _solve(
     try:
         return solve_ports(ports, prefault, coupling, floating, noise_pu)
     except Singular as error:
-        locations = [event.faults[k].point.location for k in error.where if k < len(event.faults)]
-        places = listing(list(dict.fromkeys(locations)))
+        names = [event.faults[k].point.location for k in error.where if k < len(event.faults)]
+        places = listing(list(dict.fromkeys(names)))
         raise FaultcliError(
             f"the fault at {places} has no single solution: two bolted faults short the same conductors, or "
             "reactances cancel (resonance). Give a fault an impedance, or delete one."
@@ -211,11 +213,13 @@ def _least_voltage(network: Network, change: np.ndarray, port_v: np.ndarray) -> 
     return mix
 
 
-def _add_switch_currents(network: Network, sites: list[Site], imposed: np.ndarray, current: np.ndarray) -> None:
+def _add_switch_currents(
+    network: Network, locations: list[PortLocation], imposed: np.ndarray, current: np.ndarray
+) -> None:
     if not len(network.topology.closed_switches):
         return
-    at_bus = np.array([not site.on_line for site in sites])
-    buses = np.array([site.point.bus for site in sites])[at_bus]
+    at_bus = np.array([not location.on_line for location in locations])
+    buses = np.array([location.point.bus for location in locations])[at_bus]
     for sequence in SEQUENCES:
         drawn = sum_by(buses, imposed[sequence, at_bus], len(network.case.bus_ids))
         network.switches.fill(current[sequence], drawn)

@@ -14,7 +14,7 @@ from faultcli.solver.shunt import Thevenin
 
 
 def thevenin(network: Network, terminals: np.ndarray, with_zero: bool) -> tuple[Thevenin, np.ndarray]:
-    """Also the part of I0 that passes the terminal: a transformer's own grounding brings the rest."""
+    """The impedances, and the part of I0 that passes the terminal. A transformer's own grounding brings the rest."""
     rest = _rest_of_network(network, terminals, with_zero)
     own_y = np.zeros(len(terminals), complex)
     if with_zero:
@@ -32,12 +32,14 @@ def _rest_of_network(network: Network, terminals: np.ndarray, with_zero: bool) -
     elements = case.terminal_element[terminals]
     parts = np.empty((len(Thevenin._fields), len(terminals)), complex)
     afresh = np.isin(elements, case.switches.element) | (case.unit_count[elements] > 1)
-    rows = np.flatnonzero(~afresh)
-    if len(rows):
-        parts[:, rows], afresh[rows] = outage.updated(network, buses[rows], elements[rows], with_zero)
-    rows = np.flatnonzero(afresh)
-    for element, own in progress.counted(groups(elements[rows]), "opening far ends"):
-        parts[:, rows[own]] = one_unit_less(network, element).thevenin(buses[rows[own]], with_zero)
+    by_update = np.flatnonzero(~afresh)
+    if len(by_update):
+        parts[:, by_update], inexact = outage.updated(network, buses[by_update], elements[by_update], with_zero)
+        afresh[by_update[inexact]] = True
+    by_rebuilding = np.flatnonzero(afresh)
+    for element, positions in progress.counted(groups(elements[by_rebuilding]), "opening far ends"):
+        rows = by_rebuilding[positions]
+        parts[:, rows] = one_unit_less(network, element).thevenin(buses[rows], with_zero)
     return Thevenin(*parts)
 
 

@@ -23,7 +23,7 @@ class IecSolver(SequenceSolver):
         self.corrections = corrections
         self._change = change
         self._unit_of_bus = np.full(len(corrections.zone), NONE)
-        for number, unit in enumerate(corrections.units):
+        for number, unit in enumerate(corrections.station_units):
             zone = corrections.zone[corrections.case.sources.bus[unit.generator]]
             self._unit_of_bus[corrections.zone == zone] = number
         self._inside: dict[int, Network] = {}
@@ -48,7 +48,7 @@ class IecSolver(SequenceSolver):
     def _network(self, number: int) -> Network:
         """For the faults inside this unit, or with NONE for all others."""
         corrections = self.corrections
-        unit = None if number == NONE else corrections.units[number]
+        unit = None if number == NONE else corrections.station_units[number]
         out = np.flatnonzero(~corrections.topology.active).tolist()
         topology = Topology(self._change(corrections.applied(unit)), out)
         v = corrections.c.copy()

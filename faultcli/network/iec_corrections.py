@@ -45,8 +45,8 @@ class Corrections:
         self.k_source = self._source_factors()
         self.k_transformer = self._transformer_factors()
         self.zone = self._zones()
-        self.units = self._station_units()
-        for unit in self.units:
+        self.station_units = self._station_units()
+        for unit in self.station_units:
             self.k_source[unit.generator] = unit.k_outside
             self.k_transformer[unit.transformer, HL] = unit.k_outside
         self.heating = np.ones(len(case.lines.element))
@@ -75,12 +75,14 @@ class Corrections:
 
     def _transformer_factors(self) -> np.ndarray:
         """KT for each pair of windings, with the cmax of its lower voltage."""
-        units = self.case.transformers
+        transformers = self.case.transformers
         if self.minimum:
             return np.ones(self.x_t.shape)
-        kv = np.where(units.bus != NONE, self.case.bus_kv[units.bus], np.nan)
-        low_side = np.column_stack([np.where(kv[:, a] < kv[:, b], units.bus[:, a], units.bus[:, b]) for a, b in PAIRS])
-        return np.where(units.has_rating[:, None], iec60909.k_t(self.x_t, self.c_max[low_side]), 1.0)
+        kv = np.where(transformers.bus != NONE, self.case.bus_kv[transformers.bus], np.nan)
+        low_side = np.column_stack(
+            [np.where(kv[:, a] < kv[:, b], transformers.bus[:, a], transformers.bus[:, b]) for a, b in PAIRS]
+        )
+        return np.where(transformers.has_rating[:, None], iec60909.k_t(self.x_t, self.c_max[low_side]), 1.0)
 
     def _zones(self) -> np.ndarray:
         """By bus: a label for all that lines and switches join."""
@@ -144,12 +146,12 @@ class Corrections:
         sources.z2[feeders.source] = feeders.z2
         sources.z0[feeders.source] = feeders.z0
 
-        units = self.case.transformers
-        units = units._replace(
-            z1=units.z1 * k_transformer,
-            z0=units.z0 * k_transformer,
-            zm0=units.zm0 * k_transformer[:, HL],
-            tap=np.ones_like(units.tap),
+        transformers = self.case.transformers
+        transformers = transformers._replace(
+            z1=transformers.z1 * k_transformer,
+            z0=transformers.z0 * k_transformer,
+            zm0=transformers.zm0 * k_transformer[:, HL],
+            tap=np.ones_like(transformers.tap),
         )
 
         def hot(z: np.ndarray) -> np.ndarray:
@@ -157,7 +159,7 @@ class Corrections:
 
         lines = self.case.lines
         lines = lines._replace(z1=hot(lines.z1), z2=hot(lines.z2), z0=hot(lines.z0))
-        return replace(self.case, sources=sources, transformers=units, lines=lines)
+        return replace(self.case, sources=sources, transformers=transformers, lines=lines)
 
     def notes(self) -> list[str]:
         """On the factors that the case's data do not allow."""

@@ -72,7 +72,12 @@ def updated(network: Network, buses: np.ndarray, elements: np.ndarray, with_zero
 
 
 class _Separation:
-    """What each outage cuts from ground in one sequence; with `grounding`, from the marked elements' grounds."""
+    """What each outage cuts from ground in one sequence; with `grounding`, from the marked elements' grounds.
+
+        ground -- G -- (1) -- L12 -- (2) -- L23 -- (3)
+
+    Here nodes 2 and 3 hang on L12: with it out, they have no way to ground. Node 2 is the top of that part.
+    """
 
     def __init__(self, matrix: SequenceNetwork, grounding: np.ndarray | None = None) -> None:
         case = matrix.topology.case

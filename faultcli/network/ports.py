@@ -21,7 +21,7 @@ from faultcli.solver.phasors import ZERO
 _NO_BRANCH = -1  # for a port at a bus, or on a line that is open in this sequence
 
 
-class Site(NamedTuple):
+class PortLocation(NamedTuple):
     """Where a port is. `order` sorts the ports of one line, those at the same point included."""
 
     point: Point
@@ -36,13 +36,13 @@ class Site(NamedTuple):
 class SequenceView:
     """One sequence network as the ports see it. One that is not `known` carries no current."""
 
-    def __init__(self, network: Network, sequence: int, sites: list[Site], known: bool) -> None:
+    def __init__(self, network: Network, sequence: int, locations: list[PortLocation], known: bool) -> None:
         self.case = network.case
         self.topology = network.topology
-        self.sites = sites
+        self.locations = locations
         self.sequence = sequence
         self.known = known
-        count = len(sites)
+        count = len(locations)
         nodes = network.topology.node_count
         self.coupling = np.zeros((count, count), complex)
         self.floating = np.zeros((count, 0), complex)
@@ -50,23 +50,23 @@ class SequenceView:
         self.noise_pu = 0.0
         if not known:
             return
-        self.network = network.sequence(sequence)
-        self.noise_pu = self.network.noise_pu
+        self.matrix = network.sequence(sequence)
+        self.noise_pu = self.matrix.noise_pu
         self.lines = np.zeros(0, int)
-        if any(site.on_line for site in sites):
+        if any(location.on_line for location in locations):
             self.lines = equipment.conducting_lines(self.topology, sequence)
-        self.branch = [self._branch(site.point.line) for site in sites]
+        self.branch = [self._branch(location.point.line) for location in locations]
         self.direct = [self._direct(k) for k in range(count)]
         injected = np.zeros((nodes, count), complex)
-        for k, site in enumerate(sites):
+        for k, location in enumerate(locations):
             terminals, amounts = self.direct[k]
             np.add.at(injected[:, k], self.topology.terminal_node[terminals], amounts)
-            if not site.on_line:
-                injected[self.topology.node[site.point.bus], k] -= 1
-        self.columns = self.network.voltages(injected)
-        if any(site.is_series for site in sites):
+            if not location.on_line:
+                injected[self.topology.node[location.point.bus], k] -= 1
+        self.columns = self.matrix.voltages(injected)
+        if any(location.is_series for location in locations):
             self._refine(injected)
-        sign = np.array([1 if site.is_series else -1 for site in sites])
+        sign = np.array([1 if location.is_series else -1 for location in locations])
         touched = np.flatnonzero(injected.any(axis=1))
         self.coupling = sign[:, None] * (injected[touched].T @ self.columns[touched])
         self.coupling += [[self._on_the_line(k, m) for m in range(count)] for k in range(count)]
@@ -76,12 +76,12 @@ class SequenceView:
         """One step of refinement. A break that cuts a part off is known by an admittance below `noise_pu`, and where
         the ties to ground are weak, a bare solve errs by more than that.
         """
-        rows, cols, y = self.network.ybus()
+        rows, cols, y = self.matrix.ybus()
         taken = np.stack([sum_by(rows, y * column[cols], len(column)) for column in self.columns.T], axis=1)
-        self.columns += self.network.voltages(injected - taken)
+        self.columns += self.matrix.voltages(injected - taken)
         # Rounding in Ybus reaches a break with the square of the voltages that it sets up. Those are large where it
         # cuts a loop of nearly equal ratios.
-        largest = abs(self.columns[:, [site.is_series for site in self.sites]]).max()
+        largest = abs(self.columns[:, [location.is_series for location in self.locations]]).max()
         self.noise_pu *= max(1, largest**2 / 10)
 
     def _branch(self, line: int) -> int:
@@ -90,18 +90,18 @@ class SequenceView:
 
     def _primitive_column(self, branch: int) -> tuple[np.ndarray, np.ndarray]:
         """The branches that a voltage in this one drives a current through, and the admittances."""
-        mutuals = self.network.mutuals
+        mutuals = self.matrix.mutuals
         coupled = mutuals.col == branch
-        return np.r_[branch, mutuals.row[coupled]], np.r_[self.network.branches.y[branch], mutuals.y[coupled]]
+        return np.r_[branch, mutuals.row[coupled]], np.r_[self.matrix.branches.y[branch], mutuals.y[coupled]]
 
     def _direct(self, k: int) -> tuple[np.ndarray, np.ndarray]:
         """The currents that a unit at port k sends out of terminals while the bus voltages stand still."""
-        branches = self.network.branches
+        branches = self.matrix.branches
         branch = self.branch[k]
-        x = self.sites[k].point.at
+        x = self.locations[k].point.at
         if branch == _NO_BRANCH:
             return np.zeros(0, int), np.zeros(0)
-        if not self.sites[k].is_series:
+        if not self.locations[k].is_series:
             return np.array([branches.start[branch], branches.end[branch]]), np.array([x - 1, -x])
         driven, y = self._primitive_column(branch)
         return np.r_[branches.start[driven], branches.end[driven]], np.r_[y, -y]
@@ -110,16 +110,16 @@ class SequenceView:
         """What port k sees of a unit at port m while the bus voltages stand still."""
         if self.branch[k] == _NO_BRANCH or self.branch[m] == _NO_BRANCH:
             return 0
-        site = self.sites[k]
-        other = self.sites[m]
-        if site.is_series and other.is_series:
+        location = self.locations[k]
+        other = self.locations[m]
+        if location.is_series and other.is_series:
             driven, admittance = self._primitive_column(self.branch[m])
             return -admittance[driven == self.branch[k]].sum()
-        if site.is_series:
-            return -_share_of_break(site, other)
+        if location.is_series:
+            return -_share_of_break(location, other)
         if other.is_series:
-            return _share_of_break(other, site)
-        return -self._transfer_impedance(site.point, other.point)
+            return _share_of_break(other, location)
+        return -self._transfer_impedance(location.point, other.point)
 
     def _transfer_impedance(self, point: Point, other: Point) -> complex:
         """z min(x, y) (1 - max(x, y)): the drop at x for a unit current drawn at y, with the lines' ends grounded."""
@@ -144,17 +144,17 @@ class SequenceView:
 
     def _find_floating(self) -> None:
         """A column for each ungrounded island that has a shunt port. A point on an open line is an island alone."""
-        label = np.zeros(len(self.sites), int)
-        weight = np.zeros(len(self.sites), complex)
-        for k, site in enumerate(self.sites):
-            if site.on_line and self.branch[k] == _NO_BRANCH:
+        label = np.zeros(len(self.locations), int)
+        weight = np.zeros(len(self.locations), complex)
+        for k, location in enumerate(self.locations):
+            if location.on_line and self.branch[k] == _NO_BRANCH:
                 label[k] = -1 - k  # negative, so that it is no island of the network
                 weight[k] = 1
             else:
-                node = self.topology.node[site.point.bus]
-                label[k] = self.network.island[node]
-                weight[k] = self.network.weight[node]
-            if site.is_series:
+                node = self.topology.node[location.point.bus]
+                label[k] = self.matrix.island[node]
+                weight[k] = self.matrix.weight[node]
+            if location.is_series:
                 weight[k] = 0
         self.islands = list(dict.fromkeys(label[weight != 0].tolist()))
         in_island = label[:, None] == np.array(self.islands)
@@ -163,10 +163,10 @@ class SequenceView:
     def change(self, imposed: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """The change of every node's voltage, for each column of unknowns."""
         change = self.columns @ imposed
-        if not self.known or not self.network.floating.any():
+        if not self.known or not self.matrix.floating.any():
             return change
-        island = self.network.island
-        weight = self.network.weight
+        island = self.matrix.island
+        weight = self.matrix.weight
         # An ungrounded island with no port has no net charge: a voltage induced along it centres on zero.
         charge = weight.conj() * np.bincount(self.topology.node)  # each bus of a node has its stray capacitance
         total = np.maximum(np.bincount(island, (charge * weight).real, len(island)), 1e-300)
@@ -180,7 +180,7 @@ class SequenceView:
         """The change of every terminal's current."""
         if not self.known:
             return np.zeros(len(self.case.terminal_bus), complex)
-        current = -self.network.stamps.taken(change[self.topology.terminal_node])
+        current = -self.matrix.stamps.taken(change[self.topology.terminal_node])
         for (terminals, amounts), size in zip(self.direct, imposed, strict=True):
             np.add.at(current, terminals, amounts * size)
         return current
@@ -188,7 +188,7 @@ class SequenceView:
     def thevenin(self) -> np.ndarray:
         """The impedance seen from each shunt port, or across each break; nan where there is no path."""
         own = -np.diag(self.coupling)  # an impedance for a shunt port, and an admittance for a break
-        series = np.array([site.is_series for site in self.sites])
+        series = np.array([location.is_series for location in self.locations])
         no_path = self.floating.any(axis=1) | (series & (abs(own) <= self.noise_pu)) | (not self.known)
         z = np.where(no_path, np.nan, own)
         across_break = series & ~no_path
@@ -196,7 +196,7 @@ class SequenceView:
         return z
 
 
-def _share_of_break(series: Site, shunt: Site) -> float:
+def _share_of_break(series: PortLocation, shunt: PortLocation) -> float:
     """The voltage at x for a unit voltage across a break in its line: x before the break, and x - 1 after it."""
     if series.point.line != shunt.point.line:
         return 0

@@ -75,22 +75,22 @@ def _coupled_islands(matrix: SequenceNetwork) -> np.ndarray:
 
 def _mean_in_island(matrix: SequenceNetwork, places: Places, node: np.ndarray) -> np.ndarray:
     """An ungrounded island holds no net charge, so a voltage that a coupling induces along it centres on zero."""
-    place, island, inverse = _distinct_pairs(places, matrix.island[node])
+    place, island, position = _once_each(places, matrix.island[node])
     pair, member = matches(matrix.island, island)
     charge = matrix.weight.conj() * np.bincount(matrix.topology.node)  # each bus has its stray capacitance
     z = _zbus(matrix, place.take(pair), member)
     total = sum_by(pair, (charge * matrix.weight)[member], len(island))
-    return (sum_by(pair, charge[member] * z, len(island)) / total)[inverse]
+    return (sum_by(pair, charge[member] * z, len(island)) / total)[position]
 
 
-def _distinct_pairs(places: Places, label: np.ndarray) -> tuple[Places, np.ndarray, np.ndarray]:
+def _once_each(places: Places, label: np.ndarray) -> tuple[Places, np.ndarray, np.ndarray]:
     """Each pair of a place and a label once, and the position among those of each pair that was given."""
     columns = np.stack([label, *places])
     order = np.lexsort(columns)
     is_new = np.r_[True, (np.diff(columns[:, order]) != 0).any(axis=0)]
-    inverse = np.empty(len(label), int)
-    inverse[order] = np.cumsum(is_new) - 1
-    return places.take(order[is_new]), label[order[is_new]], inverse
+    position = np.empty(len(label), int)
+    position[order] = np.cumsum(is_new) - 1
+    return places.take(order[is_new]), label[order[is_new]], position
 
 
 def floating_share(network: Network, places: Places, node: np.ndarray) -> np.ndarray:
@@ -134,15 +134,18 @@ def _branch_shares(network: Network, sequence: int, places: Places, terminal: np
 def _switch_shares(network: Network, sequence: int, places: Places, terminal: np.ndarray) -> np.ndarray:
     """A closed switch carries what the other terminals of its node bring to their buses, less what the fault draws."""
     topology = network.topology
-    place, node, inverse = _distinct_pairs(places, topology.terminal_node[terminal])
-    others = topology.terminals[~topology.closed_switch_terminals[topology.terminals]]
-    group, found = matches(topology.terminal_node[others], node)
-    brought = _branch_shares(network, sequence, place.take(group), others[found])
 
-    pair, entry = matches(group, inverse)
-    carried = network.switches.carried(terminal[pair], network.case.terminal_bus[others[found[entry]]])
-    share = sum_by(pair, carried * brought[entry], len(terminal))
+    # What every other terminal of the switch's node brings to its own bus, worked out once for each fault and node.
+    fault, node, position = _once_each(places, topology.terminal_node[terminal])
+    branch_terminals = topology.terminals[~topology.closed_switch_terminals[topology.terminals]]
+    infeed_of, found = matches(topology.terminal_node[branch_terminals], node)
+    infeed_terminal = branch_terminals[found]
+    infeed_bus = network.case.terminal_bus[infeed_terminal]
+    infeed = _branch_shares(network, sequence, fault.take(infeed_of), infeed_terminal)
 
+    # Kirchhoff's current law: the switch carries its part of each of those, and of what the fault takes away.
+    switch, each = matches(infeed_of, position)
+    share = sum_by(switch, network.switches.carried(terminal[switch], infeed_bus[each]) * infeed[each], len(terminal))
     drawn_here = (places.line == NONE) & (topology.node[places.bus] == topology.terminal_node[terminal])
     share[drawn_here] -= network.switches.carried(terminal[drawn_here], places.bus[drawn_here])
     return share

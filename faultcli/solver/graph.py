@@ -87,6 +87,12 @@ def distinct(values: np.ndarray) -> np.ndarray:
     return values[np.r_[True, values[1:] != values[:-1]][: len(values)]]
 
 
+def distinct_pairs(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of indices once, sorted by the first and then by the second. Packed into one, they sort fastest."""
+    span = int(second.max(initial=0)) + 1
+    return np.divmod(distinct(first * span + second), span)
+
+
 def matches(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every pair of positions (in `wanted`, in `keys`) that hold the same value, in the order of `wanted`."""
     order = np.argsort(keys, kind="stable")

@@ -28,7 +28,10 @@ def c_min(kv: Array) -> Array:
 
 
 def k_t(x_t: Array, c_max: Array) -> Array:
-    """The correction of a network transformer, KT = 0.95 cmax / (1 + 0.6 xT)."""
+    """The correction of a network transformer, KT = 0.95 cmax / (1 + 0.6 xT).
+
+    The branch of a network equivalent may have a negative xT, whose size is taken.
+    """
     return 0.95 * c_max / (1 + 0.6 * abs(x_t))
 
 

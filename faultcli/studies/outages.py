@@ -12,7 +12,7 @@ from faultcli.model.equipment import NONE
 from faultcli.model.faults import FaultType, Places
 from faultcli.network.fault_solver import FaultSolver
 from faultcli.network.topology import Topology
-from faultcli.solver.graph import distinct, matches
+from faultcli.solver.graph import distinct_pairs, matches
 from faultcli.solver.magnitudes import largest_phase
 from faultcli.studies.request import Request, open_solver
 
@@ -92,6 +92,6 @@ def _candidates(
         near, found = matches(topology.terminal_node[terminals], node)
         element = case.terminal_element[terminals[found]]
         kept = distance[near] <= reach[element]
-        row, element = np.divmod(distinct(row[near][kept] * len(reach) + element[kept]), len(reach))
+        row, element = distinct_pairs(row[near][kept], element[kept])
         if len(row):
             yield start + row, element

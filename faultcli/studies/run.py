@@ -15,8 +15,8 @@ from faultcli.model.faults import Event, Fault, FaultType, Places, Point
 from faultcli.model.scenarios import chosen_scenarios
 from faultcli.network.event import Solved
 from faultcli.network.fault_solver import Faults, FaultSolver
-from faultcli.studies.reach import Reach
 from faultcli.studies.request import Request, open_solver
+from faultcli.studies.surroundings import Surroundings
 
 
 class SolvedEvent(NamedTuple):
@@ -130,10 +130,10 @@ class Run:
         return self.faults.currents(place, from_terminal), self.faults.currents(place, from_terminal + 1)
 
     def voltages(self) -> Iterator[Effects]:
-        return self._effects(self.reach(self.solver()).buses(self.places), self.faults.voltages)
+        return self._effects(self.surroundings(self.solver()).buses(self.places), self.faults.voltages)
 
     def currents(self) -> Iterator[Effects]:
-        return self._effects(self.reach(self.solver()).terminals(self.places), self.faults.currents)
+        return self._effects(self.surroundings(self.solver()).terminals(self.places), self.faults.currents)
 
     def _effects(
         self, batches: Iterator[tuple[np.ndarray, np.ndarray]], effect: Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -141,8 +141,8 @@ class Run:
         for place, item in batches:
             yield Effects(place, item, effect(place, item))
 
-    def reach(self, solver: FaultSolver) -> Reach:
-        return Reach(solver.topology, self.request.depth)
+    def surroundings(self, solver: FaultSolver) -> Surroundings:
+        return Surroundings(solver.topology, self.request.depth)
 
     # Fault by fault
 

@@ -164,7 +164,7 @@ LONG_RUN = [
     "--at",
     "0:1:0.0001",
     "--fault",
-    "open1,open2",
+    "all",
 ]
 
 

@@ -24,13 +24,13 @@ def iec_factors(corrections: Corrections, buses: np.ndarray) -> Iterator[Factor]
         yield Factor("", "c", c, f"the equivalent source at {kv:g} kV is c Un / sqrt 3")
     yield from _sources(corrections, corrected)
     yield from _transformers(corrections, corrected)
-    for unit in corrections.units:
+    for unit in corrections.station_units:
         yield _inside_unit(corrections, unit)
     yield from _lines(corrections, corrected)
 
 
 def _sources(corrections: Corrections, corrected: Case) -> Iterator[Factor]:
-    units = {unit.generator: unit for unit in corrections.units}
+    units = {unit.generator: unit for unit in corrections.station_units}
     for row in np.flatnonzero(corrections.topology.running).tolist():
         rule = _unit_rule(corrections, units[row]) if row in units else _source_rule(corrections, row)
         value = corrections.k_source[row] if corrected.sources.feeds[row] else np.nan
@@ -38,7 +38,7 @@ def _sources(corrections: Corrections, corrected: Case) -> Iterator[Factor]:
 
 
 def _transformers(corrections: Corrections, corrected: Case) -> Iterator[Factor]:
-    units = {unit.transformer: unit for unit in corrections.units}
+    units = {unit.transformer: unit for unit in corrections.station_units}
     for row in np.flatnonzero(corrections.topology.active[corrected.transformers.element]).tolist():
         symbol = "KT"
         if row in units:

@@ -49,7 +49,7 @@ def current_rows(tables: RunTables, solved_event: SolvedEvent, si: bool) -> Bloc
     shown[case.loads.element] &= network.prefault.loaded
     element = case.terminal_element
     bus = case.terminal_bus
-    kept = shown[element] & tables.run.reach(solver).near(event)[bus]
+    kept = shown[element] & tables.run.surroundings(solver).near(event)[bus]
     index = np.arange(len(bus))
     first = case.first_terminal[element]
     faulted = {int(case.lines.element[f.point.line]): f.point.location for f in event.faults if f.point.line >= 0}

@@ -117,12 +117,12 @@ class RunTables:
             yield each
 
     def voltages_of(self, each: SolvedEvent) -> Block:
-        buses = self.run.reach(each.solver).buses_of(each.event)
+        buses = self.run.surroundings(each.solver).buses_of(each.event)
         return _labels(each.event, len(buses)) | voltage_columns(self.case, buses, each.solved.bus_v[:, buses])
 
     def currents_of(self, each: SolvedEvent) -> Block:
         self.note(switch_notes(each.solver.network))
-        terminals = self.run.reach(each.solver).terminals_of(each.event)
+        terminals = self.run.surroundings(each.solver).terminals_of(each.event)
         current = each.solved.terminal_current[:, terminals]
         return _labels(each.event, len(terminals)) | current_columns(self.case, terminals, current)
 

@@ -7,7 +7,7 @@ import numpy as np
 from faultcli import progress
 from faultcli.model.faults import Event, Places
 from faultcli.network.topology import Topology
-from faultcli.solver.graph import distinct, matches, neighbourhoods
+from faultcli.solver.graph import distinct_pairs, matches, neighbourhoods
 
 # Pairs of a fault and a bus that are worked out together. Near pairs are best taken all at once, as each batch
 # takes a factorization. Whole networks take a solve for each fault, whatever the batch.
@@ -18,7 +18,7 @@ _SAMPLED_PLACES = 64
 Pairs = tuple[np.ndarray, np.ndarray]  # positions among the places, rising; and a bus or a terminal for each
 
 
-class Reach:
+class Surroundings:
     """All that is within `depth` branches of a fault, or for None everything. Both ends of a line are at depth 0."""
 
     def __init__(self, topology: Topology, depth: int | None) -> None:
@@ -47,10 +47,9 @@ class Reach:
 
     def terminals(self, places: Places) -> Iterator[Pairs]:
         in_service = self.topology.terminals
-        count = len(self.case.terminal_bus)
         for place, bus in self.buses(places):
             pair, found = matches(self.case.terminal_bus[in_service], bus)
-            yield np.divmod(np.sort(place[pair] * count + in_service[found]), max(count, 1))
+            yield distinct_pairs(place[pair], in_service[found])
 
     def _places_at_once(self, places: Places) -> int:
         if self.depth is None:
@@ -63,11 +62,11 @@ class Reach:
         bus_count = len(self.case.bus_ids)
         place = np.arange(len(places.bus))
         if self.depth is None:
-            return np.divmod(np.arange(len(place) * bus_count), bus_count)
+            return np.repeat(place, bus_count), np.tile(np.arange(bus_count), len(place))
         far_bus = places.far_bus(self.case)
         on_line = far_bus != places.bus
         owner = np.r_[place, place[on_line]]
         centre, bus, _ = neighbourhoods(
             bus_count, *self.topology.links, np.r_[places.bus, far_bus[on_line]], self.depth
         )
-        return np.divmod(distinct(owner[centre] * bus_count + bus), bus_count)
+        return distinct_pairs(owner[centre], bus)
