@@ -6,8 +6,10 @@ from typing import Any, TypedDict, Unpack
 
 from faultcli.errors import FaultcliError
 from faultcli.model.case import Case
+from faultcli.model.configurations import chosen_cases
 from faultcli.model.load import load_case
 from faultcli.network.network import PERIODS, PREFAULTS
+from faultcli.reports.configurations import joined_results
 from faultcli.reports.run.phasor_views import Style
 from faultcli.reports.run.result import run_result
 from faultcli.reports.run.tables import TABLES, RunTables
@@ -40,6 +42,8 @@ class Options(TypedDict, total=False):
     out: Names
     method: str
     minimum: bool
+    configuration: Names
+    close: Names
 
 
 def solve_fault(
@@ -56,10 +60,12 @@ def solve_fault(
     """One fault (default 3ph) at a bus or on a line, or one scenario, with all its voltages and currents."""
     if depth is not None and depth < 0:
         raise FaultcliError("depth must be zero or more.")
-    run = Run(case, _request(fault, bus, line, at, options)._replace(scenarios=_words(scenario), depth=depth))
-    if run.count != 1:
+    runs = _runs(
+        case, _request(fault, bus, line, at, options)._replace(scenarios=_words(scenario), depth=depth), options
+    )
+    if runs[0].count != 1:
         raise FaultcliError("solve_fault takes one fault at one bus, line or scenario. For several, use sweep.")
-    return _results(run)
+    return _results(runs, *TABLES)
 
 
 def sweep(
@@ -72,7 +78,7 @@ def sweep(
     **options: Unpack[Options],
 ) -> Results:
     """The summary of each fault at each bus (default all of them), or at each point of a line."""
-    return _results(Run(case, _request(fault, bus, line, at, options)), "summary")
+    return _results(_runs(case, _request(fault, bus, line, at, options), options), "summary")
 
 
 def _words(names: Names | None) -> list[str]:
@@ -110,8 +116,14 @@ def _request(fault: Names | None, bus: Names | None, line: Names | None, at: Any
     )
 
 
-def _results(run: Run, *names: str) -> Results:
-    result = run_result(RunTables(run), names, Style(), for_reading=False)
+def _runs(case: Case, request: Request, options: Options) -> list[Run]:
+    cases = chosen_cases(case, _words(options.get("configuration")), _words(options.get("close")))
+    return [Run(each, request) for each in cases]
+
+
+def _results(runs: list[Run], *names: str) -> Results:
+    each = [run_result(RunTables(run), names, Style(), for_reading=False) for run in runs]
+    result = joined_results([run.case for run in runs], each)
     rows = {table.name: list(table.rows()) for table in result.tables}
     summary, voltages, currents = (rows.get(name, []) for name in TABLES)
     return Results(summary, voltages, currents, list(result.notes()))

@@ -34,6 +34,19 @@ class VectorGroup(NamedTuple):
     has_clocks: bool
     auto: bool  # the first two windings share their turns and their neutral
 
+    def __str__(self) -> str:
+        """As IEC writes it."""
+        text = self.windings[0]
+        for k, (winding, clock) in enumerate(zip(self.windings[1:], self.clocks[1:], strict=True)):
+            text += "a" if self.auto and k == 0 else winding.lower()
+            if self.has_clocks:
+                text += str(clock)
+        return text
+
+    def reversed(self) -> "VectorGroup":
+        """Of two windings: the same unit, with its other winding named first."""
+        return self._replace(windings=self.windings[::-1], clocks=(0, -self.clocks[1] % 12))
+
 
 def _tokens(text: str) -> list[str]:
     return re.findall(r"[0-9]+|[^0-9\s_,-]+", text.lower())
@@ -45,6 +58,17 @@ def parse_winding(text: str) -> str:
     if winding not in ("YN", "Y", "D"):
         raise BadValue(f"{quoted(text)} is no connection. Use YN (grounded wye), Y or D.")
     return winding
+
+
+def is_in_words(text: str) -> bool:
+    """As `delta-wye` or `D-Y`, and not as an IEC vector group, whose letters leave nothing open."""
+    return _IEC.fullmatch(re.sub(r"[\s,]", "", text.lower())) is None
+
+
+def leaves_grounding_open(text: str) -> bool:
+    """Whether it says nothing of any neutral. People write `wye` for a grounded wye too."""
+    says_neutral = {"grounded", "ungrounded", "earthed", "gnd", "g", "yn", "yg", "gy", "zn", "zg"}
+    return is_in_words(text) and not says_neutral & set(_tokens(text.replace("/", " ")))
 
 
 def parse_vector_group(text: str) -> VectorGroup:

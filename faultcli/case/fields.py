@@ -1,39 +1,19 @@
 """The one table of keys. It drives the loader, the JSON Schema and the reference page."""
 
-from typing import NamedTuple
+from faultcli.case.field import Field, Spelling, with_spellings
 
 FORMAT_VERSION = 1
 
-
-class Field(NamedTuple):
-    """One key.
-
-    `kind` is name, bus, text, flag, choice, winding, group, names, tree, number, numbers (figures with
-    slashes between), or one of the complex measures impedance, susceptance and phasor.
-    """
-
-    kind: str
-    about: str
-    unit: str = "number"  # for numbers: a family of values.UNITS
-    bounds: str = ""  # a key of BOUNDS
-    choices: tuple[str, ...] = ()
-    required: bool = False
-    rivals: tuple[str, ...] = ()  # other spellings of the quantity: a row that has one takes no default for this key
-    real: bool = False  # a measure that is one real figure, such as a reactance
-
-
-BOUNDS = {
-    "positive": (1e-9, float("inf"), "above zero"),
-    "not negative": (0.0, float("inf"), "zero or more"),
-    "fraction": (1e-9, 1.0, "above 0 and at most 1 (or 100%)"),
-    "signed fraction": (-1.0, 1.0, "between -1 and 1"),
-    "count": (1.0, float("inf"), "a whole number from 1"),
-    "tap": (0.1, 10.0, "a ratio near 1, such as 1.025 or 102.5%"),
-}
+# Keys that give an impedance with its resistance.
+_WHOLE_IMPEDANCES = ("zabc", "geometry", "conductor", "z0_z1", "r0_r1", "sc_mva", "sc_ka", "slg_mva", "slg_ka")
 
 
 def _positive(about: str, unit: str = "number", *rivals: str) -> Field:
     return Field("number", about, unit, "positive", rivals=rivals)
+
+
+def _level(about: str, unit: str, *rivals: str) -> Field:
+    return _positive(about, unit, *rivals)._replace(words=("infinite",))
 
 
 def _bus(about: str = "the bus that it is connected to") -> Field:
@@ -41,19 +21,32 @@ def _bus(about: str = "the bus that it is connected to") -> Field:
 
 
 def _reactance(about: str, *rivals: str) -> Field:
-    return Field("impedance", about, rivals=rivals, real=True)
+    return Field("reactance", about, rivals=rivals, real=True)
 
 
 def _impedance(suffix: str, about: str, *rivals: str) -> dict[str, Field]:
     """The keys z, r and x of one impedance."""
     z, r, x = (letter + suffix for letter in "zrx")
-    ratios = () if suffix.endswith("n") else ("x_r", "x0_r0") if suffix.startswith("0") else ("x_r",)
-    whole = tuple(key for key in rivals if key in ("zabc", "geometry", "z0_z1") or key.startswith(("sc_", "slg_")))
+    ratios = ("x_r", "x0_r0") if suffix.startswith("0") else ("x_r",)
+    with_resistance = tuple(key for key in rivals if key in _WHOLE_IMPEDANCES)
     return {
         z: Field("impedance", about, rivals=(x, *rivals)),
-        r: _reactance(f"the resistance of `{z}`", *ratios, *whole),
-        x: _reactance(f"the reactance of `{z}`", z, *rivals),
+        r: Field("impedance", f"the resistance of `{z}`", rivals=(*ratios, *with_resistance), real=True),
+        x: _reactance(f"the reactance of `{z}`", z, *(key for key in rivals if key != "conductor")),
     }
+
+
+def _neutral(prefix: str = "", about: str = "neutral") -> dict[str, Field]:
+    z, r, x = (prefix + key for key in ("zn", "rn", "xn"))
+    return {
+        z: Field("neutral", f"{about} impedance; a real number is a resistor, and so is `400 A`", rivals=(x,)),
+        r: Field("neutral", f"the resistance of `{z}`", real=True),
+        x: Field("neutral reactance", f"the reactance of `{z}`", rivals=(z,), real=True),
+    }
+
+
+def _power_factor(about: str, bounds: str = "fraction", *rivals: str) -> Field:
+    return Field("number", about, "ratio", bounds, rivals=rivals, words=("leading", "lagging"))
 
 
 _ROW = {
@@ -69,7 +62,6 @@ _X_R = {
     "x_r": _positive("X/R of each sequence that has no resistance of its own"),
     "x0_r0": _positive("X/R of the zero sequence, in place of `x_r`", "number", "x_r"),
 }
-_NEUTRAL = _impedance("n", "neutral impedance; a real number is a resistor")
 _MACHINE = {
     **_ROW,
     "bus": _bus(),
@@ -82,19 +74,45 @@ _MACHINE = {
     **_impedance("0", "zero-sequence impedance"),
     **_X_R,
     "connection": Field("winding", "`YN`, `Y` or `D`; default `YN` when `z0` is given"),
-    **_NEUTRAL,
+    **_neutral(),
 }
 _CONTROL = {
     "mw": Field("number", "load flow: power generated", "MW"),
-    "v": Field("phasor", "load flow: the voltage that it holds, in per unit", rivals=("mvar",)),
+    "v": Field("phasor", "load flow: the voltage that it holds, in per unit or with `kV`", rivals=("mvar",)),
+    "v_at": Field("name", "load flow: the bus at which it holds `v` (default its own)"),
     "slack": Field("flag", "load flow: it takes up the balance of its island"),
 }
 _LEVELS = ("sc_mva", "sc_ka")
 _GROUND_LEVELS = ("slg_mva", "slg_ka", "x0_x1")
 _MATRIX = ("zabc", "geometry")
-_SERIES = ("z1", "x1", "z0", "x0")
-_LOAD_CONNECTION = {"connection": Field("winding", "`D` (default), `Y` or `YN`"), **_NEUTRAL}
+_SERIES = ("z1", "x1", "z0", "x0", "conductor")
+_PAIRS = ("hm", "hl", "ml")
+_PARALLEL = Field("number", "how many of them, side by side", bounds="count")
+_LOAD_CONNECTION = {"connection": Field("winding", "`D` (default), `Y` or `YN`"), **_neutral()}
 _ENDS = {"from": _bus("the bus at one end"), "to": _bus("the bus at the other end")}
+
+_LINE = {
+    **_impedance("1", "series impedance", "conductor", *_MATRIX),
+    **_impedance("2", "negative-sequence impedance (default `z1`)"),
+    **_impedance("0", "zero-sequence impedance, or `open`", "z0_z1", "r0_r1", "x0_x1", *_MATRIX),
+    "z0_z1": _positive("z0 over z1, in place of `z0`", "number", "z0", "x0", "r0_r1", "x0_x1", *_MATRIX),
+    "r0_r1": _positive("R0 over R1", "number", "z0", "r0", "z0_z1", *_MATRIX),
+    "x0_x1": _positive("X0 over X1", "number", "z0", "x0", "z0_z1", *_MATRIX),
+    "conductor": Field(
+        "text", "a cable by name, for z1: `500 kcmil cu`, `4/0 al`, `150 mm2 al`, `NAYY 4x150`", rivals=_MATRIX
+    ),
+    "conduit": Field("choice", "of a conductor in AWG or kcmil", choices=("steel", "aluminium", "pvc")),
+    "temperature": Field("number", "of a named conductor (default 20, the highest current)", "°C", "temperature"),
+    **_X_R,
+    "parallel": _PARALLEL,
+    "b1": Field("susceptance", "total charging", real=True),
+    "b0": Field("susceptance", "total zero-sequence charging", real=True),
+    "zabc": Field("tree", "3 by 3 phase impedance matrix, in place of z1 and z0", rivals=("geometry", *_SERIES)),
+    "zabc_unit": Field("text", "the unit of the bare entries of `zabc`"),
+    "geometry": Field("tree", "conductors and their positions, in place of z1 and z0", rivals=("zabc", *_SERIES)),
+    **_OWN_BASE,
+    "end_temperature": Field("number", "IEC 60909 minimum case: conductor temperature", "°C", "positive"),
+}
 
 FAULT = {
     "fault": Field("text", "the kind of fault, as `--fault`"),
@@ -107,13 +125,13 @@ FAULT = {
     "side": Field("choice", "the side of a break at the same point", choices=("from", "to")),
 }
 
-SECTIONS: dict[str, dict[str, Field]] = {
+_SECTIONS: dict[str, dict[str, Field]] = {
     "buses": {
         **_ROW,
         "id": Field("name", "its name, kept as typed", required=True),
         "in_service": Field("flag", "`false` takes out everything that is connected to it"),
         "kv": _positive("nominal line-to-line voltage and base; follows from a neighbour where left out", "kV"),
-        "v": Field("phasor", "prefault voltage in per unit, with no clock shift in its angle"),
+        "v": Field("phasor", "prefault voltage in per unit or with `kV`, with no clock shift in its angle"),
         "c_max": Field("number", "IEC 60909: voltage factor for maximum currents", "ratio", "tap"),
         "c_min": Field("number", "IEC 60909: voltage factor for minimum currents", "ratio", "tap"),
         "x": Field("number", "diagrams: position from the left"),
@@ -126,7 +144,9 @@ SECTIONS: dict[str, dict[str, Field]] = {
         "mvar_min": Field("number", "load flow: lowest reactive power", "Mvar"),
         "mvar_max": Field("number", "load flow: highest reactive power", "Mvar"),
         "kind": Field("choice", "ANSI: the class of machine", choices=("turbine", "hydro", "hydro-undamped")),
-        "pf": Field("number", "IEC 60909: rated power factor", "ratio", "fraction"),
+        "mva": _OWN_BASE["mva"]._replace(rivals=("kw",)),
+        "kw": _positive("rated power; with `pf` it gives the rating", "kW", "mva"),
+        "pf": _power_factor("rated power factor, for `kw` and IEC 60909"),
         "unit_transformer": Field("name", "IEC 60909: the transformer with which it forms a power station unit"),
         "voltage_range": Field("number", "IEC 60909: range of voltage regulation pG", "ratio", "signed fraction"),
     },
@@ -137,13 +157,14 @@ SECTIONS: dict[str, dict[str, Field]] = {
         "mva": _positive("rating of one motor, and the base of its per-unit values", "MVA", "kw", "hp"),
         "kw": _positive("shaft power; needs `pf` and `efficiency` unless `mva` is given", "kW", "hp", "mva"),
         "hp": _positive("shaft power; alone, it gives the rating by a table", "hp", "kw", "mva"),
-        "pf": Field("number", "rated power factor", "ratio", "fraction"),
+        "pf": _power_factor("rated power factor. With `mw`, `0.8 leading` or `0.8 lagging` also gives `mvar`"),
         "efficiency": Field("number", "rated efficiency", "ratio", "fraction"),
         "locked_rotor": _positive("locked-rotor over rated current; abs(z1) is its inverse", "ratio", "z1", "x1"),
         "count": Field("number", "how many alike; every other key is that of one motor", bounds="count"),
         "mw": Field("number", "power consumed before the fault", "MW"),
         "mvar": Field("number", "reactive power consumed before the fault", "Mvar", rivals=("v",)),
         "v": _CONTROL["v"],
+        "v_at": _CONTROL["v_at"],
         "mvar_min": Field("number", "load flow, with `v`: lowest reactive power consumed", "Mvar"),
         "mvar_max": Field("number", "load flow, with `v`: highest reactive power consumed", "Mvar"),
         "pole_pairs": Field("number", "IEC 60909: pairs of poles", bounds="count"),
@@ -152,10 +173,10 @@ SECTIONS: dict[str, dict[str, Field]] = {
     "grids": {
         **_ROW,
         "bus": _bus(),
-        "sc_mva": _positive("three-phase fault level", "MVA", "sc_ka", "z1", "x1"),
-        "sc_ka": _positive("three-phase fault current", "kA", "sc_mva", "z1", "x1"),
-        "slg_mva": _positive("ground-fault level, sqrt 3 kV I", "MVA", "slg_ka", "x0_x1", "z0", "x0"),
-        "slg_ka": _positive("ground-fault current", "kA", "slg_mva", "x0_x1", "z0", "x0"),
+        "sc_mva": _level("three-phase fault level, or `infinite`", "MVA", "sc_ka", "z1", "x1"),
+        "sc_ka": _level("three-phase fault current", "kA", "sc_mva", "z1", "x1"),
+        "slg_mva": _level("ground-fault level, sqrt 3 kV I", "MVA", "slg_ka", "x0_x1", "z0", "x0"),
+        "slg_ka": _level("ground-fault current", "kA", "slg_mva", "x0_x1", "z0", "x0"),
         "x0_x1": _positive("X0/X1, in place of a ground-fault level", "number", "slg_mva", "slg_ka", "z0", "x0"),
         **_X_R,
         **_impedance("1", "impedance, in place of a fault level", *_LEVELS),
@@ -177,30 +198,45 @@ SECTIONS: dict[str, dict[str, Field]] = {
         "hv": _bus("the bus of the first winding"),
         "mv": Field("bus", "the bus of the middle winding of a three-winding unit"),
         "lv": _bus("the bus of the last winding"),
-        "mva": Field("numbers", "rating: one figure, or `350/350/50` (default `base_mva`)", "MVA", "positive"),
-        "kv": Field("numbers", "rated voltages, hv first: `220/20` (default the buses')", "kV", "positive"),
+        "mva": Field(
+            "numbers",
+            "rating (default `base_mva`): `350/350/50` by winding; of two windings' `20/25`, the first",
+            "MVA",
+            "positive",
+        ),
+        "z_mva": Field(
+            "numbers", "the base of its impedances, if not the rating: one figure, or `hm/hl/ml`", "MVA", "positive"
+        ),
+        "kv": Field(
+            "numbers", "rated voltages, hv first: `220/20`, `13.8 kV/480Y/277 V` (default the buses')", "kV", "positive"
+        ),
         "connection": Field("group", "vector group, hv first: `Dyn11`, `YNyn0d1`, `YNa0`, `delta/wye-grounded`"),
         **_impedance("1", "short-circuit impedance of a two-winding unit; ohms are seen from hv"),
         **_impedance("0", "its zero-sequence impedance (default `z1`)"),
         **{
             key: field
-            for pair in ("hm", "hl", "ml")
+            for pair in _PAIRS
             for suffix, about in (
                 (f"1_{pair}", f"three windings: {pair[0]}v to {pair[1]}v, on the smaller of their ratings"),
                 (f"0_{pair}", f"the same in the zero sequence (default `z1_{pair}`)"),
             )
             for key, field in _impedance(suffix, about).items()
         },
+        "pk": _positive("load loss at the rating, which gives the resistance", "kW", "r1", "x_r"),
+        **{f"pk_{pair}": _positive(f"the same for `z1_{pair}`", "kW", f"r1_{pair}", "x_r") for pair in _PAIRS},
         **_X_R,
+        "x_r": _X_R["x_r"]._replace(about=_X_R["x_r"].about + ", or `typical`", words=("typical",)),
+        "tolerance": Field(
+            "number", "its impedance is that much lower; under `--minimum`, higher", "ratio", "tolerance"
+        ),
+        "parallel": _PARALLEL,
         "zm0": Field("impedance", "zero-sequence magnetizing impedance (default open)"),
-        **{
-            f"{side}_{key}": field._replace(
-                about=field.about.replace("`zn`", f"`{side}_zn`").replace("neutral", f"{side} neutral"),
-                rivals=tuple(f"{side}_{rival}" for rival in field.rivals),
-            )
-            for side in ("hv", "mv", "lv")
-            for key, field in _NEUTRAL.items()
-        },
+        "z0_hv_share": Field(
+            "number", "two windings: the part of z0 on the hv side of `zm0` (default 0.5)", "ratio", "share"
+        ),
+        **_neutral("hv_", "hv neutral"),
+        **_neutral("mv_", "mv neutral"),
+        **_neutral("lv_", "lv neutral"),
         "tap": Field("number", "hv tap, in per unit of the rated kV", "ratio", "tap"),
         "mv_tap": Field("number", "mv tap", "ratio", "tap"),
         "lv_tap": Field("number", "lv tap", "ratio", "tap"),
@@ -211,20 +247,9 @@ SECTIONS: dict[str, dict[str, Field]] = {
     "lines": {
         **_ROW,
         **_ENDS,
-        **_impedance("1", "series impedance", *_MATRIX),
-        **_impedance("2", "negative-sequence impedance (default `z1`)"),
-        **_impedance("0", "zero-sequence impedance, or `open`", "z0_z1", *_MATRIX),
-        "z0_z1": _positive("z0 over z1, in place of `z0`", "number", "z0", "x0", *_MATRIX),
-        **_X_R,
+        "type": Field("name", "a row of `line_types`, whose keys it takes where it has none of its own"),
         "length": Field("number", "length, with its unit", "km", "positive"),
-        "parallel": Field("number", "how many alike, side by side", bounds="count"),
-        "b1": Field("susceptance", "total charging", real=True),
-        "b0": Field("susceptance", "total zero-sequence charging", real=True),
-        "zabc": Field("tree", "3 by 3 phase impedance matrix, in place of z1 and z0", rivals=("geometry", *_SERIES)),
-        "zabc_unit": Field("text", "the unit of the bare entries of `zabc`"),
-        "geometry": Field("tree", "conductors and their positions, in place of z1 and z0", rivals=("zabc", *_SERIES)),
-        **_OWN_BASE,
-        "end_temperature": Field("number", "IEC 60909 minimum case: conductor temperature", "°C", "positive"),
+        **_LINE,
     },
     "switches": {**_ROW, **_ENDS, "closed": Field("flag", "default `true`")},
     "groundings": {
@@ -232,7 +257,7 @@ SECTIONS: dict[str, dict[str, Field]] = {
         "bus": _bus(),
         **_impedance("0", "zero-sequence impedance"),
         **_X_R,
-        **_NEUTRAL,
+        **_neutral(),
         **_OWN_BASE,
     },
     "loads": {
@@ -241,7 +266,7 @@ SECTIONS: dict[str, dict[str, Field]] = {
         "mw": Field("number", "power consumed", "MW", rivals=("mva", "z1", "x1", "r1")),
         "mvar": Field("number", "reactive power consumed", "Mvar", rivals=("mva", "pf", "z1", "x1", "r1")),
         "mva": _positive("apparent power, with `pf`; or the base of `z1`", "MVA", "mw", "mvar"),
-        "pf": Field("number", "power factor; negative is leading", "ratio", "signed fraction", rivals=("mvar",)),
+        "pf": _power_factor("power factor: `0.9 lagging` or `0.9`; `0.8 leading` or `-0.8`", "signed fraction", "mvar"),
         **_impedance("1", "impedance per phase of the equivalent wye, in place of a power", "mw", "mvar", "pf"),
         "x_r": _X_R["x_r"],
         "kv": _OWN_BASE["kv"],
@@ -278,6 +303,49 @@ SECTIONS: dict[str, dict[str, Field]] = {
         "out": Field("names", "elements that are out of service"),
         **FAULT,
     },
+    "line_types": {
+        "id": Field("name", "its name, for the `type` of lines", required=True),
+        "description": _ROW["description"],
+        **_LINE,
+    },
+    "configurations": {
+        **_ROW,
+        "id": Field("name", "its name, for `--configuration`", required=True),
+        "open": Field("names", "switches that are open in it"),
+        "close": Field("names", "switches that are closed in it, and idle elements that are in service"),
+        "out": Field("names", "elements that are out of service in it"),
+    },
+}
+
+# Other spellings of keys, as nameplates have them: in every section that has the key, and then by section.
+_SPELLINGS = {
+    "description": [Spelling(key) for key in ("remarks", "remark", "notes", "note", "comment", "comments")],
+    "mva": [Spelling("kva", "kVA")],
+    "x_r": [Spelling("r_x", inverse=True)],
+    "x0_r0": [Spelling("r0_x0", inverse=True)],
+    "x_r_min": [Spelling("r_x_min", inverse=True)],
+}
+_MACHINE_SPELLINGS = {
+    "x1": [Spelling("xd''")],
+    "x1_transient": [Spelling("xd'")],
+    "x1_steady": [Spelling("xd")],
+    "xq": [Spelling("xq''")],
+}
+_OWN_SPELLINGS = {
+    "generators": _MACHINE_SPELLINGS,
+    "motors": _MACHINE_SPELLINGS,
+    "grids": {"sc_mva": [Spelling("sk"), Spelling("sk''")], "sc_mva_min": [Spelling("sk_min")]},
+    "transformers": {
+        "hv": [Spelling("from")],
+        "lv": [Spelling("to")],
+        "z_mva": [Spelling("z_kva", "kVA")],
+        "z1": [Spelling("uk", "%"), Spelling("%z", "%")],
+        **{f"z1_{pair}": [Spelling(f"uk_{pair}", "%")] for pair in _PAIRS},
+    },
+    "breakers": {"interrupting": [Spelling("aic", "A"), Spelling("kaic")]},
+}
+SECTIONS = {
+    name: with_spellings(fields, _SPELLINGS | _OWN_SPELLINGS.get(name, {})) for name, fields in _SECTIONS.items()
 }
 
 SETTINGS = {
@@ -291,6 +359,8 @@ SETTINGS = {
         "the state before the fault (default `given` if any bus has `v`, else `flat`)",
         choices=("flat", "given", "flow"),
     ),
+    "encoding": Field("text", "of its CSV tables, such as `cp1251` (default UTF-8, or else Windows-1252)"),
+    "left_out": Field("tree", "a list of what feeds faults and is not in the case. Every result notes it"),
     "reactive_limits": Field("flag", "`false` lets the load flow pass `mvar_min` and `mvar_max`"),
 }
 
@@ -309,9 +379,12 @@ NOUNS = {
     "couplings": ("coupling", "K"),
     "breakers": ("breaker", "CB"),
     "scenarios": ("scenario", ""),
+    "line_types": ("line type", ""),
+    "configurations": ("configuration", ""),
 }
 # The sections whose ids share one name space, in the order in which elements are numbered.
-ELEMENT_SECTIONS = tuple(name for name in SECTIONS if name not in ("buses", "breakers", "scenarios"))
+_NO_ELEMENTS = ("buses", "breakers", "scenarios", "line_types", "configurations")
+ELEMENT_SECTIONS = tuple(name for name in SECTIONS if name not in _NO_ELEMENTS)
 
 
 EVERY_KEY = frozenset(key for fields in (SETTINGS, *SECTIONS.values()) for key in fields)

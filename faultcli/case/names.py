@@ -58,7 +58,9 @@ def name_rows(sections: list[Section]) -> dict[str, int]:
 
 
 def _make_up_ids(section: Section, taken: set[str | None], repeats: dict[str, int]) -> None:
-    columns = [typed_names(section, key) for key, field in section.fields.items() if field.kind == "bus"]
+    columns = [
+        typed_names(section, key) for key, field in section.fields.items() if field.kind == "bus" and not field.means
+    ]
     lines = section.objects("lines") if section.name == "couplings" else [None] * len(section)
     for row in np.flatnonzero(~section.has("id")).tolist():
         name = stem = NOUNS[section.name][1] + "-".join(lines[row] or filter(None, (c[row] for c in columns)))
@@ -83,7 +85,7 @@ def _refuse_twins(sections: list[Section]) -> None:
 def link_buses(section: Section, index: dict[str, int]) -> None:
     """Turn the section's bus names into indices."""
     for key, field in section.fields.items():
-        if field.kind != "bus":
+        if field.kind != "bus" or field.means:
             continue
         names = section.objects(key)
         found = np.array([index.get(name, -1) for name in names], int)

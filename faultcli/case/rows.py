@@ -1,14 +1,16 @@
 """The rows of one section as columns of text, whether they came from YAML or from a table."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from faultcli import limits
-from faultcli.case.fields import NOUNS, Field
+from faultcli.case.doubts import Doubt
+from faultcli.case.field import Field
+from faultcli.case.fields import NOUNS, SECTIONS
+from faultcli.case.hints import unknown_key
 from faultcli.case.values import key_name
 from faultcli.case.yaml_tree import Mapping
-from faultcli.errors import MOST_PROBLEMS_SHOWN, Problem, did_you_mean, listing, quoted
+from faultcli.errors import MOST_PROBLEMS_SHOWN, Problem
 
 
 class Log:
@@ -18,6 +20,8 @@ class Log:
         self.problems: list[Problem] = []
         self.unlisted = 0
         self.warnings: list[Problem] = []
+        self.doubts: list[Doubt] = []
+        self.remarks: list[Problem] = []  # on what was assumed or left out; nothing is wrong with the case for them
 
     def add(self, problem: Callable[[], Problem]) -> None:
         """Wording a problem can be slow (the nearest of 100,000 names), so past a point they are only counted."""
@@ -25,6 +29,17 @@ class Log:
             self.problems.append(problem())
         else:
             self.unlisted += 1
+
+
+class Shown(str):
+    """A number of a workbook, whose cell shows it with some text that is no part of its value."""
+
+    added: str
+
+    def __new__(cls, figure: str, added: str) -> "Shown":
+        shown = super().__new__(cls, figure)
+        shown.added = added
+        return shown
 
 
 class Rows:
@@ -39,6 +54,8 @@ class Rows:
         self.mappings: list[Mapping] = []  # from YAML: for the line of each key
         self.headers: dict[str, str] = {}  # from a table: each key's column, as a message names it
         self.units: dict[str, str] = {}  # from a table: the units in its header
+        self.shown_units: dict[tuple[str, int], str] = {}  # from a workbook, by key and row: text that a format adds
+        self.has_decimal_commas = False  # a table's, which have been turned into points
         self.bad: set[int] = set()
         self.owner = ""  # what messages call rows that are no section of their own
 
@@ -46,31 +63,20 @@ class Rows:
         return len(self.lines)
 
     def problem(self, row: int, key: str, message: str, line: int | None = None) -> Problem:
+        spellings = [key, *(other for other, field in SECTIONS.get(self.section, {}).items() if field.means == key)]
         if line is None and self.mappings:
             mapping = self.mappings[row]
-            line = mapping.line_of(next((typed for typed in mapping if key_name(typed) == key), ""))
+            line = mapping.line_of(next((typed for typed in mapping if key_name(typed) in spellings), ""))
         element = self.owner
         if self.section in NOUNS:
             name = self.cells["id"][row] if "id" in self.cells else ""
             element = f"{NOUNS[self.section][0]} {name if isinstance(name, str) else ''}".strip()
-        return Problem(message, self.file, line or self.lines[row], element, self.headers.get(key, ""))
+        column = next((self.headers[spelling] for spelling in spellings if key and spelling in self.headers), "")
+        return Problem(message, self.file, line or self.lines[row], element, column)
 
     def refuse(self, row: int, key: str, message: str | Callable[[], str], line: int | None = None) -> None:
         self.bad.add(row)
         self.log.add(lambda: self.problem(row, key, message if isinstance(message, str) else message(), line))
-
-
-def unknown_key(typed: str, value: Any, known: Iterable[str]) -> str:
-    if value == "" and re.match(r"[0-9]", typed):
-        return (
-            f"a comma inside braces starts a new key, so {quoted(typed)} was cut from the value before it. "
-            "Write numbers with a decimal point and no thousands separator."
-        )
-    if value == "" and re.match(r"\w+ ?[:=]", typed):
-        return f"{quoted(typed)} is read as one word. Write a colon and a space after the key."
-    if value == "" and not did_you_mean(key_name(typed), known):
-        return f"unknown key {quoted(typed)} with no value. If it belongs to the text before the comma, quote that."
-    return f"unknown key {quoted(typed)}. " + did_you_mean(key_name(typed), known, f"Use {listing(list(known), 99)}.")
 
 
 def yaml_rows(section: str, items: list[Any], fields: dict[str, Field], file: str, line: int, log: Log) -> Rows:

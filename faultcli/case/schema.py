@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from faultcli.case.fields import FAULT, SECTIONS, SETTINGS, Field
+from faultcli.case.field import SYNONYMS, Field
+from faultcli.case.fields import FAULT, SECTIONS, SETTINGS
 from faultcli.case.values import MEASURES
 
 _SCALAR = ["string", "number"]
@@ -12,13 +13,30 @@ _SCALAR = ["string", "number"]
 def reference_page() -> Iterator[str]:
     """docs/keys.md."""
     yield "# Every key of a case\n\nWritten by `faultcli schema -o docs/keys.md`. "
-    yield "[The case format](case-format.md) explains values and units.\n"
+    yield "[The case format](case-format.md) explains values and units. "
+    yield "Wherever `description` goes, so do `remarks`, `notes` and `comment`.\n"
     for name, fields in ({"top level": SETTINGS} | SECTIONS).items():
         yield f"\n## {name}\n\n| Key | Meaning | A bare number is in |\n| --- | --- | --- |\n"
+        if name == "line_types":
+            fields = {key: field for key, field in fields.items() if key == "id"}
+            yield "| the keys of `lines` | but for its buses, `length`, `type` and `in_service` | |\n"
         for key, field in fields.items():
+            if field.means == "description":
+                continue
+            if field.means:
+                yield f"| `{key}` | {meaning(field)} | {field.bare} |\n"
+                continue
             unit = "pu" if field.kind in MEASURES else "" if field.unit in ("number", "ratio", "km") else field.unit
             choices = ": " + ", ".join(f"`{choice}`" for choice in field.choices) if field.choices else ""
             yield f"| `{key}` | {field.about}{choices}{(' (required)' if field.required else '')} | {unit} |\n"
+
+
+def meaning(field: Field) -> str:
+    if not field.means:
+        return field.about
+    if field.means in ("hv", "lv"):
+        return "`from` and `to` are `hv` and `lv`, either way round where the buses' kV tell which"
+    return f"1 over `{field.means}`" if field.inverse else f"the same as `{field.means}`"
 
 
 def json_schema() -> dict[str, Any]:
@@ -55,9 +73,9 @@ def _row(fields: dict[str, Field]) -> dict[str, Any]:
 
 
 def _value(field: Field) -> dict[str, Any]:
-    schema: dict[str, Any] = {"description": field.about}
+    schema: dict[str, Any] = {"description": meaning(field)}
     if field.choices:
-        return schema | {"enum": list(field.choices)}
+        return schema | {"enum": [*field.choices, *(word for word in SYNONYMS if SYNONYMS[word] in field.choices)]}
     if field.kind in ("winding", "group"):
         return schema | {
             "type": "string",

@@ -1,32 +1,21 @@
-"""One section of a case as typed columns, with its defaults applied."""
+"""One section of a case as typed columns, with its other spellings, its types and its defaults applied."""
 
+import math
 import re
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from faultcli.case import values
-from faultcli.case.connections import parse_vector_group, parse_winding
-from faultcli.case.fields import BOUNDS, EVERY_KEY, NOUNS, Field
+from faultcli.case.cells import Cells, Measure, no_cells, parse_cells
+from faultcli.case.doubts import Amendment, Doubt, Scope
+from faultcli.case.field import WORDS, Field
+from faultcli.case.fields import EVERY_KEY, NOUNS
 from faultcli.case.rows import Rows
-from faultcli.case.yaml_tree import parse_yaml
-from faultcli.errors import BadValue, CaseError, Problem, did_you_mean, listing, quoted
+from faultcli.errors import Problem, listing
 
-_NOT_PLAIN = re.compile(r"[^0-9eE+.\-]")
-_DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,30})?(?:e-[0-9]{1,2})?"
-_POLAR_COLUMN = re.compile(rf"(?:(?:{_DECIMAL}(?:@-?{_DECIMAL})?)?\n)*+")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_NULLS = ("~", "null", "Null", "NULL")
-_SYNONYMS = {"lv-molded": "lv-moulded", "asynchronous": "induction"}
-
-
-class Measure(NamedTuple):
-    """A column of complex values. `value` is nan where the row has none."""
-
-    value: np.ndarray
-    unit: np.ndarray  # values.PU, values.OHM, ...
-    form: np.ndarray  # values.REAL, values.IMAGINARY or values.COMPLEX
+Message = str | Callable[[int], str]  # for a row
 
 
 class Section:
@@ -35,43 +24,38 @@ class Section:
     One that the section cannot have is a slip in our own code, and raises KeyError.
     """
 
-    def __init__(self, rows: Rows, fields: dict[str, Field], defaults: "Section | None" = None) -> None:
+    def __init__(self, rows: Rows, fields: dict[str, Field]) -> None:
         self.name = rows.section
         self.rows = rows
         self.fields = fields
+        self.doubted = np.zeros(len(rows), bool)
+        self._doubted_by_key: dict[str, np.ndarray] = {}
+        # The reader fills these three in.
         self.ids: list[str] = []
-        self.elements = np.zeros(0, int)  # each row's number among all the elements; the reader fills these in
-        self.buses: dict[str, np.ndarray] = {}  # bus keys as indices, -1 where absent; the reader fills these in
-        self._columns: dict[str, Any] = {}
-        self._own: dict[str, np.ndarray] = {}
+        self.elements = np.zeros(0, int)  # each row's number among all the elements
+        self.buses: dict[str, np.ndarray] = {}  # bus keys as indices, -1 where absent
+
+        self._cells: dict[str, Cells] = {}
+        for key, cells in rows.cells.items():
+            self._cells[key] = parse_cells(rows, key, fields[key], cells, rows.units.get(key) or fields[key].bare)
         for key in rows.cells:
-            self._parse(key)
-        self._has = dict(self._own)
-        if defaults is not None and len(defaults):
-            self._inherit(defaults)
+            if fields[key].means:
+                self._take_spelling(key)
+        self._own = {key: cells.present for key, cells in self._cells.items()}
+        self._by_default: dict[str, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def has(self, *keys: str) -> np.ndarray:
-        """Rows that have any of the keys, of their own or by default."""
-        return self._any(self._has, keys)
+    # Reading
 
-    def own(self, *keys: str) -> np.ndarray:
-        """Rows that spell out any of the keys themselves."""
-        return self._any(self._own, keys)
+    def _column(self, key: str) -> Cells:
+        return self._cells.get(key) or no_cells(self.fields[key], len(self))
 
-    def _any(self, masks: dict[str, np.ndarray], keys: tuple[str, ...]) -> np.ndarray:
-        found = np.zeros(len(self), bool)
-        for key in keys:
-            self._require_field(key)
-            if key in masks:
-                found |= masks[key]
-        return found
-
-    def _require_field(self, key: str) -> None:
-        if key not in self.fields:
-            raise KeyError(f"{self.name} has no key {key!r}")
+    @property
+    def keys_used(self) -> list[str]:
+        """The keys that any row has, in their usual spelling."""
+        return [key for key in self._cells if not self.fields[key].means]
 
     def known(self, *keys: str) -> list[str]:
         """Those of the keys that this section can have, for code that serves several sections."""
@@ -79,39 +63,71 @@ class Section:
             raise KeyError(f"no section has the key {misspelt[0]!r}")
         return [key for key in keys if key in self.fields]
 
+    def has(self, *keys: str) -> np.ndarray:
+        """Rows that have any of the keys: of their own, from their type or by default."""
+        return self._any({key: cells.present for key, cells in self._cells.items()}, keys)
+
+    def own(self, *keys: str) -> np.ndarray:
+        """Rows that spell out any of the keys themselves."""
+        return self._any(self._own, keys)
+
+    def by_default(self, *keys: str) -> np.ndarray:
+        return self._any(self._by_default, keys)
+
+    def bare(self, *keys: str) -> np.ndarray:
+        """Rows in which any of the keys is a figure with no unit."""
+        return self._any({key: cells.bare for key, cells in self._cells.items()}, keys)
+
+    def _any(self, masks: Mapping[str, np.ndarray], keys: tuple[str, ...]) -> np.ndarray:
+        found = np.zeros(len(self), bool)
+        for key in keys:
+            if key not in self.fields:
+                raise KeyError(f"{self.name} has no key {key!r}")
+            if key in masks:
+                found |= masks[key]
+        return found
+
     def number(self, key: str, default: float | np.ndarray = np.nan) -> np.ndarray:
-        return np.where(self.has(key), self._columns.get(key, np.nan), default)
+        return np.where(self.has(key), self._cells[key].values if key in self._cells else np.nan, default)
 
     def flag(self, key: str, default: bool = False) -> np.ndarray:
         return self.number(key, float(default)) == 1
 
     def measure(self, key: str) -> Measure:
-        self._require_field(key)
-        if key in self._columns:
-            return self._columns[key]
-        return Measure(np.full(len(self), np.nan, complex), np.zeros(len(self), np.int8), np.zeros(len(self), np.int8))
+        return self._column(key).values
 
     def objects(self, key: str) -> list[Any]:
         """Names, text, choices, vector groups, lists and trees; None where the row has none."""
-        self._require_field(key)
-        return self._columns.get(key) or [None] * len(self)
+        return self._column(key).values
 
     def equals(self, key: str, choice: str) -> np.ndarray:
         field = self.fields[key]
         if field.choices and choice not in field.choices:
             raise KeyError(f"{key} of {self.name} has no choice {choice!r}")
-        if key not in self._columns:
+        if key not in self._cells:
             return np.zeros(len(self), bool)
-        return np.array([value == choice for value in self._columns[key]], bool)
+        return np.array([value == choice for value in self.objects(key)], bool)
+
+    def typed(self, row: int, key: str) -> str:
+        """A figure or a word as it was written, with the unit of its column."""
+        if key not in self.fields:
+            raise KeyError(f"{self.name} has no key {key!r}")
+        return self._cells[key].text[row].strip() if key in self._cells else ""
 
     def typed_with(self, key: str, pattern: str, where: np.ndarray) -> np.ndarray:
-        """Of the marked rows, those whose own cell, with the unit of its column, holds the pattern."""
-        found = where & self.own(key)
-        cells = self.rows.cells.get(key, [])
-        unit = self.rows.units.get(key, "")
-        for row in np.flatnonzero(found).tolist():
-            found[row] = re.search(pattern, cells[row] + unit, re.I) is not None
+        """Of the marked rows, those whose cell, with the unit of its column, holds the pattern."""
+        found = where & self.has(key) & ~self.bare(key)
+        if found.any():
+            cells = self._cells[key].text[found].tolist()
+            holds = {cell: re.search(pattern, cell, re.I) is not None for cell in set(cells)}
+            found[found] = [holds[cell] for cell in cells]
         return found
+
+    def says(self, key: str, word: str) -> np.ndarray:
+        """Rows whose cell has one of the key's words."""
+        return self.typed_with(key, rf"(?<![a-z])(?:{WORDS[word]})", np.ones(len(self), bool))
+
+    # Finding fault
 
     @property
     def sound(self) -> np.ndarray:
@@ -120,7 +136,7 @@ class Section:
         sound[list(self.rows.bad)] = False
         return sound
 
-    def refuse(self, where: np.ndarray, key: str, message: str | Callable[[int], str]) -> None:
+    def refuse(self, where: np.ndarray, key: str, message: Message) -> None:
         """Log a problem for each marked row, except rows that have one already: it would only follow from that."""
         for row in np.flatnonzero(where).tolist():
             if row not in self.rows.bad:
@@ -130,176 +146,94 @@ class Section:
         """One for each marked row that is otherwise sound. They are not logged, so the case still opens."""
         return [self.rows.problem(row, key, message) for row in np.flatnonzero(where & self.sound).tolist()]
 
-    def warn(self, where: np.ndarray, key: str, message: str | Callable[[int], str]) -> None:
-        """Log one warning, worded for the first marked row, that names the other rows too."""
-        marked = np.flatnonzero(where).tolist()
-        if marked:
-            text = message if isinstance(message, str) else message(marked[0])
-            if len(marked) > 1:
-                text += f" The same goes for {listing([self.ids[row] for row in marked[1:]], 8)}."
-            self.rows.log.warnings.append(self.rows.problem(marked[0], key, text))
+    def warn(self, where: np.ndarray, key: str, message: Message) -> None:
+        """Log one warning for the marked rows, but for those with a doubt about that key: it has said more."""
+        if (where := where & ~self._doubted_by_key.get(key, np.False_)).any():
+            self.rows.log.warnings.append(self._one_for_all(where, key, message))
 
-    def _parse(self, key: str) -> None:
-        field = self.fields[key]
-        cells = self.rows.cells[key]
-        unit = self.rows.units.get(key, "")
-        try:
-            joined = "".join(cells)
-        except TypeError:  # some cells are lists or mappings
-            joined = None
-        if joined is not None and field.kind in ("name", "bus") and not _CONTROL.search(joined):
-            self._store(key, [cell.strip() or None for cell in cells])
-        elif (
-            field.kind == "phasor"
-            and joined
-            and "\n" not in joined
-            and not unit
-            and _POLAR_COLUMN.fullmatch("\n".join(cells) + "\n")
-        ):
-            self._parse_polar(key, cells)
-        elif joined is None or _NOT_PLAIN.search(joined) or not self._parse_plain_numbers(key, cells, unit):
-            self._store(key, self._parse_each(key, cells, unit))
-        if field.bounds and field.kind == "number":
-            for row in np.flatnonzero(self._own[key] & ~_within(self._columns[key], field.bounds)).tolist():
-                self.rows.refuse(row, key, f"{key} is {quoted(cells[row])}. It must be {BOUNDS[field.bounds][2]}.")
+    def remark(self, where: np.ndarray, key: str, message: Message) -> None:
+        if where.any():
+            self.rows.log.remarks.append(self._one_for_all(where, key, message))
 
-    def _parse_plain_numbers(self, key: str, cells: list[str], unit: str) -> bool:
-        """The whole column at once, for the large cases that programs write. False if it takes a closer look."""
-        field = self.fields[key]
-        if field.kind != "number" and field.kind not in values.MEASURES:
-            return False
-        try:
-            one = _parse_cell(field, "1", unit)
-            numbers = np.array([float(cell) if cell else np.nan for cell in cells])
-            _parse_cell(field, repr(float(np.nanmax(abs(numbers), initial=0))), unit)
-        except (ValueError, BadValue):
-            return False
-        self._own[key] = ~np.isnan(numbers)
-        if field.kind == "number":
-            self._columns[key] = numbers * one
-        else:
-            self._columns[key] = Measure(numbers * one[0], *(np.full(len(cells), code, np.int8) for code in one[1:]))
-        return True
+    def doubt(
+        self,
+        where: np.ndarray,
+        key: str,
+        message: Message,
+        likelier: Callable[[int], Mapping[str, str]],
+        is_gap: bool = False,
+        scope: Scope = Scope.EVERY_STUDY,
+    ) -> None:
+        """Log one doubt for the marked rows. `likelier` gives a row's cells as they were more likely meant."""
+        if where.any():
+            rows = np.flatnonzero(where).tolist()
+            amendments = [Amendment(self.name, row, *cell) for row in rows for cell in likelier(row).items()]
+            self.rows.log.doubts.append(Doubt(self._one_for_all(where, key, message), tuple(amendments), is_gap, scope))
+            if scope == Scope.EVERY_STUDY:
+                self.doubted |= where
+                self._doubted_by_key[key] = where | self._doubted_by_key.get(key, np.False_)
 
-    def _parse_polar(self, key: str, cells: list[str]) -> None:
-        """The same for the voltages of a solved load flow."""
-        parts = [cell.partition("@") for cell in cells]
-        size, angle = np.array([[float(size or "nan"), float(angle or 0)] for size, _, angle in parts]).T
-        self._own[key] = ~np.isnan(size)
-        codes = np.ones(len(cells), np.int8)
-        self._columns[key] = Measure(size * np.exp(1j * np.radians(angle)), codes * values.PU, codes * values.COMPLEX)
-
-    def _parse_each(self, key: str, cells: list[Any], unit: str) -> list[Any]:
-        field = self.fields[key]
-        known: dict[str, Any] = {"": None}
-        parsed = []
-        for row, cell in enumerate(cells):
-            value = None
-            try:
-                if not isinstance(cell, str):
-                    value = _parse_cell(field, cell, unit)
-                elif cell in known:
-                    value = known[cell]
-                else:
-                    value = known[cell] = _parse_cell(field, cell.strip(), unit)
-            except BadValue as error:
-                self.rows.refuse(row, key, f"{key}: {error}")
-            parsed.append(value)
-        return parsed
-
-    def _store(self, key: str, parsed: list[Any]) -> None:
-        kind = self.fields[key].kind
-        self._own[key] = np.array([value is not None for value in parsed], bool)
-        if kind in ("number", "flag"):
-            self._columns[key] = np.array(parsed, float)
-        elif kind in values.MEASURES:
-            parts = np.array([value or (np.nan, 0, 0) for value in parsed], complex).reshape(-1, 3)
-            self._columns[key] = Measure(parts[:, 0], *parts[:, 1:].real.astype(np.int8).T)
-        else:
-            self._columns[key] = parsed
-
-    def _inherit(self, defaults: "Section") -> None:
-        if defaults.rows.bad:
-            self.rows.bad.update(range(len(self)))
-        for key, default in defaults._columns.items():
-            takes = ~self.own(key, *self.known(*self.fields[key].rivals)) & defaults.has(key)[0]
-            whole = re.sub(r"(^|_)r(?=[012n])", r"\1z", key)
-            if whole != key and whole in self.fields:  # a complex z has its resistance already, and so has a real zn
-                takes &= ~self.own(whole) | ((self.measure(whole).form != values.COMPLEX) & (key[-1] != "n"))
-            if isinstance(default, Measure):
-                pairs = zip(default, self.measure(key), strict=True)
-                self._columns[key] = Measure(*(np.where(takes, new[0], old) for new, old in pairs))
-            elif isinstance(default, np.ndarray):
-                self._columns[key] = np.where(takes, default[0], self.number(key))
-            else:
-                cells = zip(takes.tolist(), self.objects(key), strict=True)
-                self._columns[key] = [default[0] if take else cell for take, cell in cells]
-            self._has[key] = self.has(key) | takes
+    def _one_for_all(self, where: np.ndarray, key: str, message: Message) -> Problem:
+        """Worded for the first marked row, and naming the others."""
+        first, *others = np.flatnonzero(where).tolist()
+        text = message if isinstance(message, str) else message(first)
+        if others:
+            text += f" The same goes for {listing([self.ids[row] for row in others], 8)}."
+        return self.rows.problem(first, key, text)
 
     def require(self) -> None:
         for key, field in self.fields.items():
             if field.required:
                 self.refuse(~self.has(key), key, f"{key} is missing. Every {NOUNS[self.name][0]} needs it.")
 
+    # Completing, by the reader
 
-def _within(numbers: np.ndarray, bounds: str) -> np.ndarray:
-    low, high, _ = BOUNDS[bounds]
-    return (numbers >= low) & (numbers <= high) & ((numbers == np.round(numbers)) | (bounds != "count"))
+    def _take_spelling(self, spelling: str) -> None:
+        field = self.fields[spelling]
+        spelt = self._cells[spelling]
+        if field.inverse:
+            spelt = spelt._replace(values=1 / np.where(spelt.values > 0, spelt.values, np.nan))
+        usual = self._column(field.means)
+        if field.means != "description":
+            self.refuse(usual.present & spelt.present, spelling, f"{spelling} gives {field.means} again. Keep one.")
+        self._cells[field.means] = usual.replaced(spelt.present & ~usual.present, spelt)
 
+    def take_defaults(self, defaults: "Section", keys: list[str] | None = None) -> None:
+        taken = self.inherit(defaults, np.zeros(len(self), int), defaults.keys_used if keys is None else keys)
+        self._by_default |= taken
 
-def _parse_cell(field: Field, cell: Any, unit: str) -> Any:
-    if cell == "" or (cell in _NULLS and field.kind not in ("name", "bus", "names")):
-        return None
-    if field.kind == "tree":
-        return _tree(cell)
-    if isinstance(cell, list) and field.kind in ("names", "numbers") and all(isinstance(item, str) for item in cell):
-        if field.kind == "names":
-            return [item.strip() for item in cell]
-        cell = "/".join(cell)
-    if not isinstance(cell, str):
-        raise BadValue("a single value belongs here. Delete the brackets, or put quotes round it.")
-    match field.kind:
-        case "number":
-            return values.parse_number(cell, field.unit, unit)
-        case "numbers":
-            figures = values.parse_numbers(cell, field.unit, unit)
-            if min(figures) < BOUNDS[field.bounds][0]:
-                raise BadValue(f"each figure of {quoted(cell)} must be {BOUNDS[field.bounds][2]}.")
-            return figures
-        case "flag":
-            return values.parse_flag(cell)
-        case "choice":
-            return _choice(cell, field.choices)
-        case "winding":
-            return parse_winding(cell)
-        case "group":
-            return parse_vector_group(cell)
-        case "names":
-            bare = cell.strip("[]")
-            return [name.strip() for name in re.split("[,;]" if re.search("[,;]", bare) else r"\s+", bare.strip())]
-        case "text":
-            return f"{cell} {unit}" if unit and cell[-1] in "0123456789ij" else cell
-        case "name" | "bus":
-            if _CONTROL.search(cell):
-                raise BadValue(f"{quoted(cell)} holds a line break or a control character. Delete it.")
-            return cell
-    measure = values.parse_measure(cell, field.kind, unit)
-    if field.real and measure[2] != values.REAL and measure[1] != values.OPEN:
-        raise BadValue(f"{quoted(cell)} must be a real number. Leave out the j, or use the z key for a complex value.")
-    return measure
+    def inherit(self, source: "Section", source_row: np.ndarray, keys: list[str]) -> dict[str, np.ndarray]:
+        """Give each row the keys that it lacks from a row of `source` (-1 for none). Marks what was taken, by key."""
+        has_source = source_row >= 0
+        self.rows.bad.update(np.flatnonzero(has_source & ~source.sound[source_row]).tolist())
+        taken = {key: has_source & source.has(key)[source_row] & self._lacks(key) for key in keys}
+        for key, takes in taken.items():
+            self._cells[key] = self._column(key).replaced(takes, source._cells[key].take(source_row))
+        return taken
 
+    def _lacks(self, key: str) -> np.ndarray:
+        """Rows that give the key's quantity in no way."""
+        lacks = ~self.has(key, *self.known(*self.fields[key].rivals))
+        whole = re.sub(r"(^|_)r(?=[012n])", r"\1z", key)
+        if whole != key and whole in self.fields:  # a complex z has its resistance already, and so has a real zn
+            has_resistance = (self.measure(whole).form == values.COMPLEX) | key.endswith("n")
+            lacks &= ~(self.has(whole) & has_resistance)
+        return lacks
 
-def _tree(cell: Any) -> Any:
-    """A nested value. A table holds it as YAML in one cell."""
-    try:
-        return parse_yaml(cell, "") if isinstance(cell, str) else cell
-    except CaseError as error:
-        raise BadValue(error.problems[0].message) from None
+    def amend(self, key: str, texts: Mapping[int, str]) -> None:
+        """Put other text in place of some rows' cells of one key."""
+        amended = np.isin(np.arange(len(self)), list(texts))
+        cells = parse_cells(self.rows, key, self.fields[key], [texts.get(row, "") for row in range(len(self))], "")
+        self._cells[key] = self._column(key).replaced(amended, cells)
 
-
-def _choice(cell: str, choices: tuple[str, ...]) -> str:
-    word = values.key_name(cell).replace("_", "-")
-    word = _SYNONYMS.get(word, word)
-    if word not in choices:
-        raise BadValue(f"{quoted(cell)} is not one of {', '.join(choices)}. {did_you_mean(word, choices)}".strip())
-    return word
+    def take_inductances(self, frequency_hz: float) -> None:
+        """X = 2 pi f L."""
+        for key, cells in self._cells.items():
+            if isinstance(cells.values, Measure) and (cells.values.unit >= values.HENRY).any():
+                value, unit, form = cells.values
+                is_henry = np.isin(unit, (values.HENRY, values.HENRY_PER_KM))
+                value = np.where(is_henry, 2 * math.pi * frequency_hz * value, value)
+                unit = np.select(
+                    [unit == values.HENRY, unit == values.HENRY_PER_KM], [values.OHM, values.OHM_PER_KM], unit
+                )
+                self._cells[key] = cells._replace(values=Measure(value, unit, form))

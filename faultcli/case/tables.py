@@ -9,7 +9,8 @@ from pathlib import Path
 
 from faultcli import limits
 from faultcli.case.fields import SECTIONS
-from faultcli.case.rows import Log, Rows, unknown_key
+from faultcli.case.hints import unknown_key
+from faultcli.case.rows import Log, Rows, Shown
 from faultcli.case.text import decode, file_error
 from faultcli.case.values import MEASURES, is_unit, key_name
 from faultcli.errors import Problem, listing, quoted
@@ -18,9 +19,9 @@ _XLSX = b"PK\x03\x04"  # their first bytes
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TITLE_ROWS = 50
 _HEADER = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", re.S)
-_DECIMAL_COMMA = re.compile(r"(?<![0-9.,])(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})|[0-9]{4,},[0-9]+)(?![0-9.,])")
-_THOUSANDS_POINT = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9eE])")
-_NUMERIC = ("number", "numbers", "impedance", "susceptance", "phasor")
+DECIMAL_COMMA = re.compile(r"(?<![0-9.,])(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})|[0-9]{4,},[0-9]+)(?![0-9.,])")
+THOUSANDS_POINT = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9eE])")
+_NUMERIC = ("number", "numbers", *MEASURES)
 _GUARDED = re.compile(r"'+[=+\-@]")
 
 Grid = list[list[str]]
@@ -30,7 +31,9 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_XLSX, _OLD_EXCEL))
 
 
-def read_grid(data: bytes, path: Path, keys: Collection[str], sheet: str = "", section: str = "") -> Grid:
+def read_grid(
+    data: bytes, path: Path, keys: Collection[str], sheet: str = "", section: str = "", encoding: str = ""
+) -> Grid:
     """The cells of a CSV file or a worksheet, by row. `keys` are the header's words, which show the delimiter."""
     if data.startswith(_XLSX):
         from faultcli.case.workbook import read_sheet
@@ -42,7 +45,7 @@ def read_grid(data: bytes, path: Path, keys: Collection[str], sheet: str = "", s
         raise file_error(path, "this is an old or encrypted Excel file. Save it as .xlsx or CSV.")
     if sheet:
         raise file_error(path, f"only a workbook has a sheet {quoted(sheet)}. Leave out the #.")
-    text = decode(data, path)
+    text = decode(data, path, encoding)
     if text.count("\n") > limits.ROWS + _TITLE_ROWS:
         raise file_error(path, f"the table has over the limit of {limits.ROWS:,} rows.")
 
@@ -77,12 +80,13 @@ def unguarded(name: str) -> str:
     return name[1:] if _GUARDED.match(name) else name
 
 
-def table_rows(section: str, data: bytes, path: Path, sheet: str, log: Log) -> Rows:
+def table_rows(section: str, data: bytes, path: Path, sheet: str, encoding: str, log: Log) -> Rows:
     fields = SECTIONS[section]
-    grid = read_grid(data, path, fields, sheet, section)
+    grid = read_grid(data, path, fields, sheet, section, encoding)
     top, known = find_header(grid, fields)
     if not known:
-        raise file_error(path, f"no row is a header for {section}. Start with one that has {listing(list(fields))}.")
+        usual = [key for key, field in fields.items() if not field.means]
+        raise file_error(path, f"no row is a header for {section}. Start with one that has {listing(usual)}.")
     header = grid[top]
     width = max(map(len, islice(grid, top, None)))
     if width > limits.COLUMNS:
@@ -93,6 +97,9 @@ def table_rows(section: str, data: bytes, path: Path, sheet: str, log: Log) -> R
     for index, column in enumerate(zip(*body, strict=True)):
         title = header[index].strip() if index < len(header) else ""
         _take_column(rows, index, title, list(map(str.strip, column)), top + 1)
+        if is_workbook(data):
+            key, _ = _header_parts(title)
+            rows.shown_units |= {(key, row): cell.added for row, cell in enumerate(column) if isinstance(cell, Shown)}
     _settle_decimal_mark(rows)
     _check_title(rows, grid[:top], header)
     if body and any(commented := [row[0].lstrip().startswith("#") for row in body]):
@@ -118,14 +125,10 @@ def _take_column(rows: Rows, index: int, title: str, cells: list[str], header_ro
             row = next(row for row, cell in enumerate(cells) if cell)
             advice = "Name the column; or, if a decimal comma split a number, save the table with semicolons."
             refuse(f"{quoted(cells[row])} has no header above it. {advice}", rows.lines[row])
-    elif (
-        key not in fields
-        and (name := key.partition("_")[0]) in fields
-        and is_unit(key.partition("_")[2].replace("_", "/"))
-    ):
-        refuse(
-            f"unknown key {quoted(key)}. A unit goes in brackets: {name} ({key.partition('_')[2].replace('_', '/')})."
-        )
+    elif title.startswith("#") and key not in fields:
+        return
+    elif key not in fields and (bracketed := _with_unit_in_brackets(key, fields)):
+        refuse(f"unknown key {quoted(key)}. A unit goes in brackets: {bracketed}.")
     elif key not in fields:
         refuse(unknown_key(key or title, None, fields))
     elif key in rows.cells:
@@ -144,6 +147,13 @@ def _take_column(rows: Rows, index: int, title: str, cells: list[str], header_ro
         rows.cells[key] = cells
         rows.headers[key] = column
         rows.units[key] = unit
+
+
+def _with_unit_in_brackets(header: str, keys: Collection[str]) -> str:
+    """`x1 (ohm/km)` for `x1_ohm_km`; nothing if the header is not a key and a unit."""
+    key, _, rest = header.partition("_")
+    unit = rest.replace("_", "/")
+    return f"{key} ({unit})" if key in keys and is_unit(unit) else ""
 
 
 def _check_title(rows: Rows, title: Grid, header: list[str]) -> None:
@@ -168,14 +178,15 @@ def _settle_decimal_mark(rows: Rows) -> None:
     """One program saved the table in one locale, so a plain `0,25` in it shows what `1,250` means."""
     keys = [key for key in rows.cells if SECTIONS[rows.section][key].kind in _NUMERIC]
     text = "\n".join("\n".join(rows.cells[key]) for key in keys)
-    if "," not in text or not _DECIMAL_COMMA.search(text):
+    if "," not in text or not DECIMAL_COMMA.search(text):
         return
+    rows.has_decimal_commas = True
     mixed = re.search(r"[0-9]\.[0-9]", text) is not None
     for key in keys:
         if not mixed:
             rows.cells[key] = [cell.replace(",", ".") for cell in rows.cells[key]]
             continue
         for row, cell in enumerate(rows.cells[key]):
-            if "," not in cell and _THOUSANDS_POINT.search(cell):
+            if "," not in cell and THOUSANDS_POINT.search(cell):
                 advice = "Use one decimal mark and no thousands separator."
                 rows.refuse(row, key, f"{quoted(cell)} is ambiguous in a table with decimal commas. {advice}")

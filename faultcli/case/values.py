@@ -11,6 +11,7 @@ from faultcli.errors import BadValue, quoted
 
 # What a value measures, once its unit has been scaled away.
 PU, OHM, OHM_PER_KM, SIEMENS, SIEMENS_PER_KM, FARAD, FARAD_PER_KM, OPEN = range(8)
+HENRY, HENRY_PER_KM, KILOAMPERE, KILOVOLT = range(8, 12)
 # Which parts of a complex number were written: `0.2` is a magnitude, `j0.2` says nothing about resistance.
 REAL, IMAGINARY, COMPLEX = range(3)
 
@@ -24,7 +25,7 @@ UNITS: dict[str, dict[str, float]] = {
     "kW": {"": 1, "kw": 1, "mw": 1e3, "w": 1e-3},
     "Mvar": {"": 1, "mvar": 1, "kvar": 1e-3, "var": 1e-6},
     "hp": {"": 1, "hp": 1},
-    "kA": {"": 1, "ka": 1, "a": 1e-3},
+    "kA": {"": 1, "ka": 1, "kaic": 1, "k": 1, "a": 1e-3, "aic": 1e-3},
     "Hz": {"": 1, "hz": 1},
     "km": KM,
     "s": {"": 1, "s": 1, "ms": 1e-3},
@@ -40,23 +41,33 @@ UNITS: dict[str, dict[str, float]] = {
 
 def _with_lengths(total: int, per_km: int, factors: dict[str, float]) -> dict[str, tuple[float, int]]:
     units = {name: (factor, total) for name, factor in factors.items()}
-    for length in ("km", "m", "mi", "kft", "ft"):
-        units |= {f"{name}/{length}": (factor / KM[length], per_km) for name, factor in factors.items()}
+    lengths = {length: KM[length] for length in ("km", "m", "mi", "kft", "ft")} | {"100ft": 100 * KM["ft"], "100m": 0.1}
+    for length, km in lengths.items():
+        units |= {f"{name}/{length}": (factor / km, per_km) for name, factor in factors.items()}
     return units
 
 
 _PER_UNIT = {"": (1.0, PU), "pu": (1.0, PU), "%": (0.01, PU)}
+_IMPEDANCE = _PER_UNIT | _with_lengths(OHM, OHM_PER_KM, {"ohm": 1, "mohm": 1e-3, "kohm": 1e3})
+_INDUCTANCE = _with_lengths(HENRY, HENRY_PER_KM, {"h": 1, "mh": 1e-3, "uh": 1e-6})
+_NEUTRAL_CURRENT = {"a": (1e-3, KILOAMPERE), "ka": (1.0, KILOAMPERE)}
 MEASURES: dict[str, dict[str, tuple[float, int]]] = {
-    "impedance": _PER_UNIT | _with_lengths(OHM, OHM_PER_KM, {"ohm": 1, "mohm": 1e-3, "kohm": 1e3}),
+    "impedance": _IMPEDANCE,
+    "reactance": _IMPEDANCE | _INDUCTANCE,
+    "neutral": _IMPEDANCE | _NEUTRAL_CURRENT,
+    "neutral reactance": _IMPEDANCE | _INDUCTANCE | _NEUTRAL_CURRENT,
     "susceptance": _PER_UNIT
     | _with_lengths(SIEMENS, SIEMENS_PER_KM, {"s": 1, "ms": 1e-3, "us": 1e-6})
     | _with_lengths(FARAD, FARAD_PER_KM, {"uf": 1e-6, "nf": 1e-9, "pf": 1e-12}),
-    "phasor": _PER_UNIT,
+    "phasor": _PER_UNIT | {"kv": (1.0, KILOVOLT), "v": (1e-3, KILOVOLT)},
 }
 _ADVICE = {
     "impedance": "pu, %, ohm, mohm, ohm/km, ohm/m, ohm/mi or ohm/kft",
+    "reactance": "pu, %, ohm, mohm or mH, in total or per km, m, mi, kft or 100ft",
+    "neutral": "ohm, pu, % or A",
+    "neutral reactance": "ohm, mH, pu, % or A",
     "susceptance": "pu, uS, uS/km, nF/km or uF/km",
-    "phasor": "pu or %",
+    "phasor": "pu, % or kV",
     "km": "km, m, mi, ft or kft",
     "ratio": "a bare number or %",
     "number": "a bare number",
@@ -72,6 +83,9 @@ _MEGOHM = re.compile("M(?:\u03a9|\u2126|[Oo]hm)")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "µ": "u", "μ": "u", "ω": "ohm", "·": ".", "º": "°", "％": "%"})
 _SPELLINGS = (("ohms", "ohm"), ("p.u.", "pu"), ("p.u", "pu"), ("perunit", "pu"), ("percent", "%"), ("miles", "mi"),
               ("mile", "mi"), ("feet", "ft"), ("1000ft", "kft"))  # fmt: skip
+_PRIMES = str.maketrans({'"': "''", "″": "''", "”": "''", "′": "'", "’": "'"})
+# 480Y/277: a wye winding's line voltage, and then its voltage to neutral.
+_WYE_VOLTAGES = re.compile(r"([0-9.]+) ?(k?v)? ?(?:gr?n?d|g)? ?y ?/ ?([0-9.]+) ?(k?v)?", re.I)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "1.0"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "0.0"), False
 )
@@ -80,7 +94,9 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "1.0"), True) | dict.from
 @lru_cache(maxsize=4096)
 def key_name(text: str) -> str:
     """A key as the field table spells it: `X/R` is x_r, `In service` is in_service."""
-    return re.sub(r"[\s/-]+", "_", text.strip().strip("\u200b\ufeff").lower())
+    key = re.sub(r"[\s/-]+", "_", text.strip().strip("\u200b\ufeff").lower()).translate(_PRIMES)
+    key = re.sub(r"^x('+)([dq])$", r"x\2\1", key)  # X''d is Xd''
+    return "%z" if key in ("z%", "%_z", "z_%") else key
 
 
 def _clean(text: str) -> str:
@@ -129,15 +145,36 @@ def _unit(written: str, default: str, family: str, text: str) -> str:
 
 def parse_number(text: str, family: str = "number", default_unit: str = "") -> float:
     """A real number in the unit that names `family`: `480 V` as kV is 0.48."""
+    if family == "kV":
+        text = _line_voltages(text, default_unit)
     match = _REAL.fullmatch(_clean(text))
     if not match:
         raise BadValue(f"{quoted(text)} is not a number. Write it in digits, with a decimal point.")
     return _finite(match[1], text) * UNITS[family][_unit(match[2], default_unit, family, text)]
 
 
+def _line_voltages(text: str, default_unit: str) -> str:
+    """`480Y/277 V` as `480 V`."""
+
+    def line_voltage(match: re.Match[str]) -> str:
+        line, line_unit, phase, phase_unit = match.groups("")
+        unit = line_unit or phase_unit
+        line_kv = parse_number(line, "kV", unit or default_unit)
+        phase_kv = parse_number(phase, "kV", phase_unit or unit or default_unit)
+        if not math.isclose(line_kv, math.sqrt(3) * phase_kv, rel_tol=0.02):
+            raise BadValue(f"in {quoted(match[0])}, the first figure must be sqrt 3 times the second. Check both.")
+        if not (unit or default_unit) and line_kv > 200:
+            raise BadValue(f"{quoted(match[0])} may be in volts or in kV. Give it its unit: 13.8 kV/480Y/277 V.")
+        return f"{line} {unit}"
+
+    return _WYE_VOLTAGES.sub(line_voltage, text) if len(text) <= limits.VALUE_CHARACTERS else text
+
+
 def parse_numbers(text: str, family: str, default_unit: str = "") -> tuple[float, ...]:
     """Figures with slashes between. A unit on the last serves them all: `13800/480 V`."""
-    parts = text.split("/")
+    if family == "kV":
+        text = _line_voltages(text, default_unit)
+    parts = re.split(r"/|(?<=[0-9vV ])[-–](?= ?[0-9])" if family == "kV" else "/", text)
     last = _REAL.fullmatch(_clean(parts[-1]))
     shared_unit = (last[2].strip() if last else "") or default_unit
     if shared_unit and not default_unit and len(parts) > 1 and family == "kV":
@@ -163,7 +200,7 @@ def split_complex(text: str) -> tuple[complex, int, str]:
 
 def parse_measure(text: str, family: str = "impedance", default_unit: str = "") -> tuple[complex, int, int]:
     """A complex value, what it measures (PU, OHM, ...) and which parts were written."""
-    if family == "impedance" and text.strip().lower() == "open":
+    if family not in ("susceptance", "phasor") and text.strip().lower() == "open":
         return 0j, OPEN, COMPLEX
     value, form, rest = split_complex(text)
     factor, measure = MEASURES[family][_unit(rest, default_unit, family, text)]

@@ -12,6 +12,7 @@ from typing import Any
 import openpyxl
 
 from faultcli import limits
+from faultcli.case.rows import Shown
 from faultcli.case.text import file_error
 from faultcli.errors import CaseError, Problem, listing, quoted
 
@@ -84,8 +85,10 @@ def _text(cell: Any, path: Path) -> str:
             return str(value)  # above the header, so part of a title
         raise _cell_error(cell, path, "the spreadsheet turned this cell into a date. Format it as text and retype it.")
     shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    positive_format = (cell.number_format or "").split(";")[0]
     if "%" in shown:
         return f"{value * 100:.15g}%"
     if re.fullmatch("00+", shown) and value == int(value):
         return f"{int(value):0{len(shown)}d}"  # an id shown as 007
-    return f"{value:.15g}"
+    added = "".join(quoted + escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', positive_format)).strip()
+    return Shown(f"{value:.15g}", added) if added else f"{value:.15g}"

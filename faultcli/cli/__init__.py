@@ -75,7 +75,7 @@ def cli() -> None:
       faultcli duty case.yaml --method ansi       will the breakers hold?
       faultcli report case.yaml -o study.html
 
-    Exit status: 0 done, 1 a check failed (duty, diff), 2 bad input or usage.
+    Exit status: 0 done, 1 a check failed (duty, diff, check --strict), 2 bad input or usage.
     """
 
 

@@ -22,9 +22,17 @@ from faultcli.studies.saved_summary import read_summary
 @options.impedances
 @options.conditions
 @options.method
+@options.configurations("those of a saved summary, else all")
 @output_options
 def command(
-    old: Path, new: Path, tolerance: float, common: bool, every_row: bool, output: Output, **request: Any
+    old: Path,
+    new: Path,
+    tolerance: float,
+    common: bool,
+    every_row: bool,
+    switching: options.Switching,
+    output: Output,
+    **request: Any,
 ) -> None:
     """Compare the fault levels of OLD and NEW, each a case or a summary that `run` saved.
 
@@ -37,5 +45,5 @@ def command(
       faultcli diff approved.csv case.yaml
     """
     before, after = (read_summary(path) or options.open_case(path, output.path) for path in (old, new))
-    found = difference(before, after, Request(**request), tolerance, common)
+    found = difference(before, after, Request(**request), tolerance, common, *switching)
     output.write(diff_result(found, f"{old} to {new}", every_row))

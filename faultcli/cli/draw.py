@@ -24,8 +24,11 @@ from faultcli.studies.request import Request
 @click.option("--depth", type=click.IntRange(min=0), metavar="N", help="Draw N branches around --bus or the fault.")
 @options.conditions
 @options.method
+@options.configurations()
 @click.option("-o", "--output", "path", type=OUTPUT_PATH, help="Write this .svg file. Default standard output.")
-def command(case_path: Path, seq: str | None, plain: bool, path: Path | None, **request: Any) -> None:
+def command(
+    case_path: Path, seq: str | None, plain: bool, switching: options.Switching, path: Path | None, **request: Any
+) -> None:
     """Draw the case, with fault levels beside its buses. One --fault at one place shows its currents and voltages.
 
     \b
@@ -38,6 +41,9 @@ def command(case_path: Path, seq: str | None, plain: bool, path: Path | None, **
     path = None if str(path) == "-" else path
     if path is not None and path.suffix.lower() not in (".svg", ""):
         raise FaultcliError(f"draw writes SVG, so {path} must end in .svg. For a page, use `faultcli report`.")
-    drawn = diagram(options.open_case(case_path, path), Request(**request), None if seq is None else int(seq), plain)
+    case, *others = switching.cases(case_path, path)
+    if others:
+        raise FaultcliError("a diagram shows one configuration. Name one, or use `faultcli report`.")
+    drawn = diagram(case, Request(**request), None if seq is None else int(seq), plain)
     write_text([drawn.svg()], path)
     tell_notes(filter(None, drawn.notes))

@@ -43,9 +43,17 @@ from faultcli.studies.duty.study import METHODS, DutyRequest, duty_study
 @options.prefault
 @options.voltage
 @options.out
+@options.configurations("all")
 @output_options
-def command(case_path: Path, tables: tuple[str, ...], explain: bool, output: Output, **request: Any) -> None:
-    """Work out the duty at each bus and through each breaker. Exit status 1 if one is over its rating.
+def command(
+    case_path: Path,
+    tables: tuple[str, ...],
+    explain: bool,
+    switching: options.Switching,
+    output: Output,
+    **request: Any,
+) -> None:
+    """Work out the duty at each bus and through each breaker. Exit status 1 unless each one holds.
 
     \b
     Examples:
@@ -65,5 +73,5 @@ def command(case_path: Path, tables: tuple[str, ...], explain: bool, output: Out
         raise FaultcliError("breakers are rated for the maximum currents. Leave out --minimum.")
     if request["cycles"] and names == ["breakers"] and not explain:
         raise FaultcliError("--cycles is for the bus table. Give each breaker its own `cycles` in the case.")
-    study = duty_study(options.open_case(case_path, output.path), DutyRequest(**request))
+    study = duty_study(switching.cases(case_path, output.path, every=True), DutyRequest(**request))
     output.write(duty_result(study, names, explain))

@@ -8,6 +8,7 @@ from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.model.faults import element_indices
 from faultcli.network.load_flow import MOST_ITERATIONS, FlowOptions
+from faultcli.reports.configurations import joined_results
 from faultcli.reports.flow import TABLES, flow_result
 from faultcli.studies.flow import load_flow
 
@@ -40,8 +41,16 @@ from faultcli.studies.flow import load_flow
     type=options.Quantity("number", 0.1, 1.99, "1.6"),
     help="Gauss-Seidel: the acceleration factor. Default 1.",
 )
+@options.configurations()
 @output_options
-def command(case_path: Path, tables: tuple[str, ...], out: tuple[str, ...], output: Output, **given: Any) -> None:
+def command(
+    case_path: Path,
+    tables: tuple[str, ...],
+    out: tuple[str, ...],
+    switching: options.Switching,
+    output: Output,
+    **given: Any,
+) -> None:
     """Solve the load flow. `faultcli run --prefault flow` starts a fault from the same state.
 
     \b
@@ -53,6 +62,7 @@ def command(case_path: Path, tables: tuple[str, ...], out: tuple[str, ...], outp
     if given["acceleration"] is not None and given["solver"] == "newton":
         raise FaultcliError("--acceleration is for Gauss-Seidel. Add --solver gauss-seidel.")
     names = output.tables(tables, "buses", "branches")
-    case = options.open_case(case_path, output.path)
+    cases = switching.cases(case_path, output.path)
     chosen = FlowOptions(**{key: value for key, value in given.items() if value is not None})
-    output.write(flow_result(load_flow(case, element_indices(case, out), chosen), names))
+    flows = [load_flow(case, element_indices(case, out), chosen) for case in cases]
+    output.write(joined_results(cases, [flow_result(flow, names) for flow in flows]))

@@ -1,8 +1,9 @@
 """The options that several commands share, so that they are spelt and explained alike."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -10,6 +11,7 @@ from faultcli.case.values import parse_number
 from faultcli.cli.output import refuse_to_overwrite
 from faultcli.errors import BadValue
 from faultcli.model.case import Case
+from faultcli.model.configurations import chosen_cases
 from faultcli.model.load import load_case
 from faultcli.network.network import PERIODS, PREFAULTS
 
@@ -26,10 +28,13 @@ class Percentage(click.ParamType):
         self.below = below
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        part = Quantity("ratio", 0, self.below, "5%").convert(value, param, ctx)
-        if part and not str(value).rstrip().endswith("%"):
-            self.fail(f"{value!r} is ambiguous. Write {part:g}% or {100 * part:g}%.", param, ctx)
-        return part
+        if not str(value).rstrip().endswith("%") and (
+            bare := Quantity("ratio", 0, 1e6, "5%").convert(value, param, ctx)
+        ):
+            if bare >= 1:
+                self.fail(f"{value!r} has no percent sign. Write {bare:g}%.", param, ctx)
+            self.fail(f"{value!r} is ambiguous. Write {bare:g}% or {100 * bare:g}%.", param, ctx)
+        return Quantity("ratio", 0, self.below, "5%").convert(value, param, ctx)
 
 
 class Quantity(click.ParamType):
@@ -65,11 +70,40 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+class Switching(NamedTuple):
+    configurations: tuple[str, ...]
+    close: tuple[str, ...]
+
+    def cases(self, path: Path, written: Path | None, every: bool = False) -> list[Case]:
+        """The case in each configuration. `every` is for the commands that give verdicts."""
+        return chosen_cases(open_case(path, written), self.configurations, self.close, every)
+
+
 def open_case(path: Path, written: Path | None) -> Case:
     """The case, once it is sure that `-o` names none of its tables."""
     case = load_case(path)
     refuse_to_overwrite(written, case.contents)
     return case
+
+
+def configurations(default: str = "the case as written") -> Decorator:
+    """Hands the command a `switching` in place of --configuration and --close."""
+
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        @click.option(
+            "--configuration",
+            multiple=True,
+            metavar="IDS",
+            help=f"Of the case's configurations: one, a comma list, or all. Default {default}.",
+        )
+        @click.option("--close", multiple=True, metavar="IDS", help="Switches to close, or idle elements to put in.")
+        @functools.wraps(command)
+        def with_switching(configuration: tuple[str, ...], close: tuple[str, ...], **rest: Any) -> None:
+            command(switching=Switching(configuration, close), **rest)
+
+        return with_switching
+
+    return apply
 
 
 def fault(default: str, kinds: str = "3ph, slg, ll, dlg") -> Decorator:

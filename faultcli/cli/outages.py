@@ -5,6 +5,7 @@ import click
 
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
+from faultcli.reports.configurations import joined_results
 from faultcli.reports.outages import outages_result
 from faultcli.studies.outages import outages
 from faultcli.studies.request import Request
@@ -24,8 +25,11 @@ from faultcli.studies.request import Request
 @click.option("--switches", is_flag=True, help="Open closed switches too. Each costs a new factorization.")
 @options.impedances
 @options.conditions
+@options.configurations()
 @output_options
-def command(case_path: Path, depth: int, switches: bool, output: Output, **request: Any) -> None:
+def command(
+    case_path: Path, depth: int, switches: bool, switching: options.Switching, output: Output, **request: Any
+) -> None:
     """Find each bus's highest and lowest fault current with one nearby branch or source out, and which one.
 
     \b
@@ -33,5 +37,6 @@ def command(case_path: Path, depth: int, switches: bool, output: Output, **reque
       faultcli outages case.yaml
       faultcli outages case.yaml --fault slg,3ph --bus Main --depth 2
     """
-    case = options.open_case(case_path, output.path)
-    output.write(outages_result(outages(case, Request(**request), depth, switches)))
+    cases = switching.cases(case_path, output.path)
+    found = [outages(case, Request(**request), depth, switches) for case in cases]
+    output.write(joined_results(cases, list(map(outages_result, found))))

@@ -71,11 +71,7 @@ class Output(NamedTuple):
             return (plain_text if self.format == "text" else markdown_text)(result.document())
         from faultcli.render.delimited import csv_text, json_text
 
-        return (
-            json_text(result.tables)
-            if self.format == "json"
-            else csv_text(result.tables[0], self.delimiter, self.decimal)
-        )
+        return json_text(result) if self.format == "json" else csv_text(result.tables[0], self.delimiter, self.decimal)
 
 
 def write_text(chunks: Iterable[str], path: Path | None) -> None:

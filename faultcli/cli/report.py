@@ -25,8 +25,16 @@ from faultcli.studies.request import Request
 @click.option("--margin", type=options.Percentage(0.99), help="Mark a breaker within this much of its rating: 10%.")
 @options.conditions
 @options.table(*TABLES, default="all; not for HTML")
+@options.configurations("all")
 @functools.partial(output_options, default="html")
-def command(case_path: Path, tables: tuple[str, ...], margin: float | None, output: Output, **request: Any) -> None:
+def command(
+    case_path: Path,
+    tables: tuple[str, ...],
+    margin: float | None,
+    switching: options.Switching,
+    output: Output,
+    **request: Any,
+) -> None:
     """Write a study that can be handed on: assumptions, one-line diagram, fault levels, breaker verdicts and input.
 
     The page is one file that needs no network. Other formats give its tables. A breaker that fails is
@@ -43,5 +51,5 @@ def command(case_path: Path, tables: tuple[str, ...], margin: float | None, outp
         raise FaultcliError("the page holds every table. Leave out --table, or add --format text, csv or json.")
     if output.format != "html" and request["depth"] is not None:
         raise FaultcliError(f"--depth is for the diagram, and {output.format} has none. Leave it out, or write HTML.")
-    report = StudyReport(FullStudy(options.open_case(case_path, output.path), Request(**request), margin))
+    report = StudyReport(FullStudy(switching.cases(case_path, output.path, every=True), Request(**request), margin))
     output.write(report.result(output.tables(tables)), report.page)

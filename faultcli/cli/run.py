@@ -7,6 +7,7 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
+from faultcli.reports.configurations import joined_results
 from faultcli.reports.run.phasor_views import Style
 from faultcli.reports.run.result import run_result
 from faultcli.reports.run.tables import TABLES, RunTables
@@ -39,6 +40,8 @@ from faultcli.studies.run import Run
 @click.option("--units", type=options.choice("pu", "si"), help="Text: per unit (default), or kV, kA and ohms.")
 @click.option("--sequence", is_flag=True, help="Text: add the sequence components.")
 @click.option("--angles", is_flag=True, help="Text: add the angles of unbalanced faults.")
+@click.option("--explain", is_flag=True, help="Text: the working, from the change of base to the phase currents.")
+@options.configurations()
 @output_options
 def command(
     case_path: Path,
@@ -46,6 +49,8 @@ def command(
     units: str | None,
     sequence: bool,
     angles: bool,
+    explain: bool,
+    switching: options.Switching,
     output: Output,
     **request: Any,
 ) -> None:
@@ -54,27 +59,31 @@ def command(
     \b
     Examples:
       faultcli run case.yaml --fault slg --bus 4
+      faultcli run case.yaml --fault slg --bus 4 --explain
       faultcli run case.yaml --fault all --bus all --format csv
       faultcli run case.yaml --bus all --table currents --depth 0
       faultcli run case.yaml --fault dlg --line L12 --at 30% --zf "5 ohm"
       faultcli run case.yaml --fault open1 --line L12 --prefault flow
       faultcli run case.yaml --scenario broken-conductor -o fault.html
     """
-    if (units or sequence or angles) and not output.for_reading:
+    if (units or sequence or angles or explain) and not output.for_reading:
         raise FaultcliError(
-            f"--units, --sequence and --angles are for text: {output.format} has every column. Leave them out."
+            f"--units, --sequence, --angles and --explain are for text, not {output.format}. Leave them out."
         )
     names = output.tables(tables, "summary") if output.format == "csv" else output.tables(tables)
-    run = Run(options.open_case(case_path, output.path), Request(**request))
-    if request["depth"] is not None and (names == ["summary"] or (not names and run.count > 1)):
+    cases = switching.cases(case_path, output.path)
+    runs = [RunTables(Run(case, Request(**request))) for case in cases]
+    if not names and not all(each.run.is_one_event for each in runs):
+        names = ["summary"]
+    if request["depth"] is not None and names == ["summary"]:
         raise FaultcliError("--depth has no effect on the summary. Add --table currents or --table voltages.")
     style = Style(units == "si", sequence, angles)
-    run_tables = RunTables(run)
-    result = run_result(run_tables, names, style, output.for_reading)
+    results = [run_result(each, names, style, output.for_reading, explain) for each in runs]
+    whole = joined_results(cases, results)
 
     def page() -> Iterable[str]:
         from faultcli.reports.pages.run_page import fault_page
 
-        return fault_page(run_tables, result)
+        return fault_page(list(zip(runs, results, strict=True)), whole)
 
-    output.write(result, page)
+    output.write(whole, page)

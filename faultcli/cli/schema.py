@@ -4,7 +4,7 @@ import json
 import click
 
 from faultcli.case.fields import SECTIONS, SETTINGS
-from faultcli.case.schema import json_schema, reference_page
+from faultcli.case.schema import json_schema, meaning, reference_page
 from faultcli.cli.output import Output, output_options, write_text
 from faultcli.render.result import Column, Result, View, concatenate, table
 
@@ -26,7 +26,7 @@ def command(output: Output) -> None:
         write_text(reference_page(), output.path)
         return
     blocks = [
-        {"section": [name] * len(fields), "key": list(fields), "meaning": [field.about for field in fields.values()]}
+        {"section": [name] * len(fields), "key": list(fields), "meaning": list(map(meaning, fields.values()))}
         for name, fields in ({"top level": SETTINGS} | SECTIONS).items()
     ]
     columns = [Column("key", "Key"), Column("meaning", "Meaning")]

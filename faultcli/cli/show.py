@@ -7,6 +7,7 @@ from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.model.faults import bus_indices
+from faultcli.reports.configurations import joined_results
 from faultcli.reports.show import TABLES, show_result
 from faultcli.studies.request import Request, open_solver
 
@@ -20,9 +21,16 @@ from faultcli.studies.request import Request, open_solver
 @options.prefault
 @options.out
 @options.method
+@options.configurations()
 @output_options
 def command(
-    case_path: Path, tables: tuple[str, ...], seq: str | None, buses: tuple[str, ...], output: Output, **request: Any
+    case_path: Path,
+    tables: tuple[str, ...],
+    seq: str | None,
+    buses: tuple[str, ...],
+    switching: options.Switching,
+    output: Output,
+    **request: Any,
 ) -> None:
     """Show the working, to check a hand calculation against. The matrices leave out clock shifts.
 
@@ -35,7 +43,7 @@ def command(
     names = output.tables(tables, "perunit", "bases")
     if (seq or buses) and not {"ybus", "zbus"} & set(names):
         raise FaultcliError("--seq and --bus are for a matrix. Add --table zbus or --table ybus.")
-    case = options.open_case(case_path, output.path)
-    output.write(
-        show_result(open_solver(case, Request(**request)).network, names, int(seq or 1), bus_indices(case, buses))
-    )
+    cases = switching.cases(case_path, output.path)
+    networks = [open_solver(case, Request(**request)).network for case in cases]
+    results = [show_result(network, names, int(seq or 1), bus_indices(cases[0], buses)) for network in networks]
+    output.write(joined_results(cases, results))

@@ -6,6 +6,7 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.model.equipment import SIDES
+from faultcli.reports.configurations import joined_results
 from faultcli.reports.sizing import size_result
 from faultcli.studies.request import Request
 from faultcli.studies.sizing import size
@@ -25,9 +26,17 @@ from faultcli.studies.sizing import size
 @click.option("--side", type=options.choice(*SIDES), help="Of a transformer. Default the side nearest to the fault.")
 @options.impedances
 @options.conditions
+@options.configurations()
 @output_options
 def command(
-    case_path: Path, element: str, limit: str, neutral: str | None, side: str | None, output: Output, **request: Any
+    case_path: Path,
+    element: str,
+    limit: str,
+    neutral: str | None,
+    side: str | None,
+    switching: options.Switching,
+    output: Output,
+    **request: Any,
 ) -> None:
     """Find the series reactor, or the neutral resistor or reactor, that holds a fault to a limit.
 
@@ -36,5 +45,6 @@ def command(
       faultcli size case.yaml --element T1 --bus Main --limit "10 kA"
       faultcli size case.yaml --element T1 --bus Main --limit "200 A" --neutral resistor
     """
-    case = options.open_case(case_path, output.path)
-    output.write(size_result(size(case, Request(**request), element, limit, neutral, side), limit))
+    cases = switching.cases(case_path, output.path)
+    found = [size(case, Request(**request), element, limit, neutral, side) for case in cases]
+    output.write(joined_results(cases, [size_result(each, limit) for each in found]))

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from faultcli.case import names
+from faultcli.case.doubts import Doubt, Scope
 from faultcli.case.fields import NOUNS
 from faultcli.errors import FaultcliError, Problem, listing
 from faultcli.model.bases import base_current_ka, base_impedance_ohm
 from faultcli.model.equipment import (
     Breakers,
+    Configuration,
     Couplings,
     Groundings,
     Lines,
@@ -66,6 +68,7 @@ class Case:
     bus_kv: np.ndarray  # nan in a case that is wholly per unit
     bus_v: np.ndarray
     bus_clock: np.ndarray  # steps of 30 degrees by which the bus lags the first bus of its island
+    bus_in_service: np.ndarray
     bus_xy: np.ndarray  # (buses, 2): its place in a diagram
 
     element_ids: Sequence[str]
@@ -91,7 +94,11 @@ class Case:
     iec_maximum: IecData
     iec_minimum: IecData
     scenarios: Mapping[str, "Event"]
-    warnings: tuple[Problem, ...] = ()
+    configurations: Mapping[str, Configuration]
+    configuration: str = ""  # the one that this copy is in; none for the case as written
+    warnings: tuple[Problem, ...] = ()  # with the doubts that matter in every study
+    remarks: tuple[Problem, ...] = ()  # on what is assumed or left out
+    doubts: tuple[Doubt, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.bus_ids)} buses, {len(self.element_ids)} elements>"
@@ -107,7 +114,10 @@ class Case:
     @property
     def notes(self) -> list[str]:
         """What every result of this case carries."""
-        return [str(warning) for warning in self.warnings]
+        return [str(problem) for problem in (*self.warnings, *self.remarks)]
+
+    def doubts_in(self, *scopes: Scope) -> list[Doubt]:
+        return [doubt for doubt in self.doubts if doubt.scope in scopes]
 
     def bus(self, name: str) -> int:
         bus = names.find(self.bus_index, name)

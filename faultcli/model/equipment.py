@@ -4,9 +4,12 @@
 """
 
 from enum import IntEnum, StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from faultcli.standards.conductors import Cable
 
 # How a source or a line stands in the zero sequence.
 CONDUCTS, OPEN, MISSING = range(3)
@@ -19,6 +22,12 @@ SIDES = ("hv", "mv", "lv")
 PAIR_NAMES = ("hm", "hl", "ml")
 
 NONE = -1  # in place of the number of a bus, an element or a terminal
+
+
+# What stands for the zero impedance of an infinite bus. It is far below the last digit of any other impedance, and a
+# fault that draws anything like its inverse has no limit.
+INFINITE_BUS_PU = 1e-11
+UNLIMITED_PU = 1e-2 / INFINITE_BUS_PU
 
 
 class SourceKind(IntEnum):
@@ -49,6 +58,7 @@ class Sources(NamedTuple):
     q_min: np.ndarray
     q_max: np.ndarray
     v: np.ndarray
+    v_at: np.ndarray  # the bus at which it holds v
     slack: np.ndarray
     # The nameplate of one unit, for the standards
     unit_mva: np.ndarray
@@ -94,7 +104,10 @@ class NetworkFeeders(NamedTuple):
 
 
 class Transformers(NamedTuple):
-    """Arrays of shape (n, 3) are by winding or by pair. A two-winding unit has no MV, and only the pair HL."""
+    """Arrays of shape (n, 3) are by winding or by pair. A two-winding unit has no MV, and only the pair HL.
+
+    A row is all its `parallel` units together.
+    """
 
     element: np.ndarray
     bus: np.ndarray  # (n, 3); -1 for no winding
@@ -112,6 +125,8 @@ class Transformers(NamedTuple):
     auto: np.ndarray
     has_rating: np.ndarray  # without one, `mva` is the common base
     oltc: np.ndarray
+    tolerance: np.ndarray  # z1 and z0 are at its lower end
+    z0_hv_share: np.ndarray  # of a two-winding unit's z0: the part on the hv side of zm0
 
     @property
     def pair_mva(self) -> np.ndarray:
@@ -133,6 +148,9 @@ class Lines(NamedTuple):
     b0: np.ndarray
     length_km: np.ndarray
     end_temperature_c: np.ndarray
+    warming: np.ndarray  # (n, 3) by sequence: its resistance over that at 20 degrees C
+    in_ohms: np.ndarray  # as z1 was given
+    cable: "dict[int, Cable]"  # by row: the conductor that it names
     z012: dict[int, np.ndarray]  # by row: the full sequence matrix of a line given by zabc or geometry
 
 
@@ -202,3 +220,10 @@ class Ratings(NamedTuple):
 
     value: np.ndarray
     unit: np.ndarray
+
+
+class Configuration(NamedTuple):
+    """One way in which the network is run."""
+
+    in_service: np.ndarray  # by element
+    closed: np.ndarray  # by switch

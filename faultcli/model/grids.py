@@ -8,11 +8,12 @@ from faultcli.case.section import Section
 from faultcli.model import impedance, sources
 from faultcli.model.bases import base_current_ka
 from faultcli.model.case import IecData
-from faultcli.model.equipment import OPEN, NetworkFeeders, SourceKind, Sources
+from faultcli.model.equipment import INFINITE_BUS_PU, OPEN, UNLIMITED_PU, NetworkFeeders, SourceKind, Sources
 from faultcli.model.impedance import NO_KV, Impedances
 
 _LEVEL_KEYS = ("sc_mva", "sc_ka")
 _GROUND_LEVEL_KEYS = ("slg_mva", "slg_ka", "x0_x1")
+_INFINITE_BUS_X_R = 10.0  # it changes no result, but the ANSI method wants a resistance everywhere
 _MINIMUM = "_min"  # the ending of the minimum case's keys
 _TOO_STRONG = (
     "the ground-fault level must be below 1.5 times the three-phase level. Check both; slg_mva is sqrt 3 kV I."
@@ -35,9 +36,10 @@ def read_grids(section: Section, base_mva: float, bus_kv: np.ndarray) -> Sources
         section.refuse(section.has(key) & np.isnan(kv), key, f"{key} is a current, but {NO_KV}")
     levels = _levels(section, base_mva, kv, "")
     by_level = section.has(*_LEVEL_KEYS)
-    by_ground_level = section.has(*_GROUND_LEVEL_KEYS)
+    by_ground_level = ~np.isnan(levels.ground) | ~np.isnan(levels.x0_x1)
 
-    impedances = Impedances(section)
+    infinite = levels.three_phase >= UNLIMITED_PU
+    impedances = Impedances(section, section.number("x_r", np.where(infinite, _INFINITE_BUS_X_R, np.nan)))
     x_r = impedances.x_r("1", by_level)
     x0_r0 = impedances.x_r("0", by_ground_level)
     z1 = impedances.read("1", base, impedance.at_angle(1 / levels.three_phase, x_r))
@@ -62,7 +64,6 @@ def read_grids(section: Section, base_mva: float, bus_kv: np.ndarray) -> Sources
         z0=z0,
         zero_path=zero_path,
         p=section.number("mw") / base_mva,
-        v=sources.voltages(section),
         slack=section.flag("slack"),
     )
     sources.check_impedances(section, grids)
@@ -89,7 +90,19 @@ def _levels(section: Section, base_mva: float, kv: np.ndarray, ending: str) -> _
         in_ka = section.number(f"{level}_ka{ending}")
         return np.where(np.isnan(in_mva), in_ka / base_current_ka(base_mva, kv), in_mva / base_mva)
 
-    return _Levels(current_pu("sc"), current_pu("slg"), section.number(f"x0_x1{ending}"))
+    three_phase = current_pu("sc")
+    ground = current_pu("slg")
+    x0_x1 = section.number(f"x0_x1{ending}")
+    infinite = np.isinf(three_phase)
+    # An infinite bus has no impedance in the zero sequence either, unless its row says otherwise.
+    says_otherwise = section.has(*_GROUND_LEVEL_KEYS, "z0", "x0") | section.equals("connection", "Y")
+    says_otherwise |= section.equals("connection", "D")
+    solidly_grounded = infinite & (np.isinf(ground) | ~says_otherwise)
+    return _Levels(
+        three_phase=np.where(infinite, 1 / INFINITE_BUS_PU, three_phase),
+        ground=np.where(solidly_grounded, np.nan, ground),
+        x0_x1=np.where(solidly_grounded, 1, x0_x1),
+    )
 
 
 def _z0_from_level(
@@ -104,7 +117,7 @@ def _z0_from_level(
     rest = (z1 + z2) / direction  # turned so that z0 is real
     size = np.sqrt(np.maximum(loop**2 - rest.imag**2, 0)) - rest.real
     from_ratio = levels.x0_x1 * z1.imag / direction.imag
-    return direction * np.where(np.isnan(size), from_ratio, size), size < 1e-9 * abs(z1)
+    return direction * np.where(np.isnan(size), from_ratio, size), (size < 1e-9 * abs(z1)) | np.isinf(levels.ground)
 
 
 def iec_data(
@@ -132,7 +145,7 @@ def iec_data(
     # With no ground-fault level of its own, the minimum keeps X0/X1.
     from_level, too_strong = _z0_from_level(levels, c, z_q, z_q, x0_r0)
     same_x0_x1 = z0.imag * z_q.imag / z1.imag * (1 / x0_r0 + 1j)
-    z0_q = np.where(section.has(*_GROUND_LEVEL_KEYS), same_x0_x1, z0)
+    z0_q = np.where(section.has("z0", "x0"), z0, same_x0_x1)
     z0_q = np.where(np.isnan(from_level), z0_q, from_level)
 
     which = "in the IEC minimum case" if minimum else "under IEC 60909"

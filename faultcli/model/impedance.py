@@ -1,5 +1,6 @@
 """The ways to spell an impedance, and the change of base."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +19,16 @@ class Base(NamedTuple):
     per_pu: np.ndarray
     per_ohm: np.ndarray
     length_km: np.ndarray | None = None
+    phase_kv: np.ndarray | None = None  # rated, for a neutral that is given by the current that it passes
+
+    def of_several(self, count: np.ndarray) -> "Base":
+        """For figures that are those of one unit, where `count` stand side by side."""
+        return self._replace(per_pu=self.per_pu / count, per_ohm=self.per_ohm / count)
 
 
 def common_base(base_mva: float, bus_kv: np.ndarray) -> Base:
     """For rows that have no rating of their own."""
-    return Base(np.ones(len(bus_kv)), 1 / base_impedance_ohm(base_mva, bus_kv))
+    return Base(np.ones(len(bus_kv)), 1 / base_impedance_ohm(base_mva, bus_kv), phase_kv=bus_kv / math.sqrt(3))
 
 
 def own_base(section: Section, base_mva: float, bus_kv: np.ndarray, mva: np.ndarray | None = None) -> Base:
@@ -32,7 +38,9 @@ def own_base(section: Section, base_mva: float, bus_kv: np.ndarray, mva: np.ndar
     mva = section.number("mva") if mva is None else mva
     power_ratio = np.where(np.isnan(mva), 1.0, base_mva / mva)
     voltage_ratio = np.where(rated, section.number("kv") / bus_kv, 1.0)
-    return common_base(base_mva, bus_kv)._replace(per_pu=power_ratio * voltage_ratio**2)
+    return common_base(base_mva, bus_kv)._replace(
+        per_pu=power_ratio * voltage_ratio**2, phase_kv=bus_kv * voltage_ratio / math.sqrt(3)
+    )
 
 
 def is_open(section: Section, *keys: str) -> np.ndarray:
@@ -51,6 +59,10 @@ def per_unit(section: Section, key: str, base: Base, may_be_open: bool = False) 
     section.refuse(per_length & np.isnan(length_km), key, f"{key} is per length, but there is no length. {advice}.")
     section.refuse((per_length | (unit == values.OHM)) & np.isnan(base.per_ohm), key, f"{key} is in ohms, but {NO_KV}")
     section.refuse(opened & (not may_be_open), key, f"{key} cannot be open. Give a value, or set `in_service: false`.")
+    if (in_amperes := unit == values.KILOAMPERE).any() and base.phase_kv is not None:
+        section.refuse(in_amperes & np.isnan(base.per_ohm), key, f"{key} is a current, but {NO_KV}")
+        section.refuse(in_amperes & ((value.real <= 0) | (value.imag != 0)), key, "give a current above zero.")
+        value = np.where(in_amperes, base.phase_kv / value, value)  # ohms
     scale = np.where(unit == values.PU, base.per_pu, base.per_ohm * np.where(per_length, length_km, 1.0))
     return np.where(opened, np.nan, value * scale)
 
@@ -64,15 +76,17 @@ def at_angle(magnitude: np.ndarray, x_r: np.ndarray) -> np.ndarray:
 class Impedances:
     """Reads the impedances of one section, and keeps track of the X/R ratios that took effect."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: Section, x_r: np.ndarray | None = None) -> None:
+        """`x_r` stands in for the section's own column of that name."""
         self.section = section
+        self._x_r = section.number("x_r") if x_r is None else x_r
         self.used = {key: np.zeros(len(section), bool) for key in section.known("x_r", "x0_r0")}
 
     def x_r(self, suffix: str, where: np.ndarray) -> np.ndarray:
         """The X/R of a sequence, noted as used in the marked rows."""
         by_x0_r0 = self._has_own_angle(suffix)
         self.used["x_r"] |= where & ~by_x0_r0
-        x_r = self.section.number("x_r")
+        x_r = self._x_r
         if by_x0_r0.any():
             self.used["x0_r0"] |= where & by_x0_r0
             x_r = self.section.number("x0_r0", x_r)
@@ -82,8 +96,24 @@ class Impedances:
         """Marks the rows in which x0_r0 takes the place of x_r for this sequence."""
         return self.section.has("x0_r0") if suffix.startswith("0") else np.zeros(len(self.section), bool)
 
-    def read(self, suffix: str, base: Base, default: np.ndarray | None = None, may_be_open: bool = False) -> np.ndarray:
-        """z; r and x; x alone or with X/R; or a magnitude with X/R or r. A lone r keeps the default's reactance."""
+    def read(
+        self,
+        suffix: str,
+        base: Base,
+        default: np.ndarray | None = None,
+        may_be_open: bool = False,
+        r_otherwise: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """One impedance, from whichever of these a row has, the first that fits:
+
+        a complex z
+        a real z, which is a magnitude, with r or X/R
+        x (or an imaginary z), with r, with X/R, or alone
+        r or x0_r0 alone, with the default's reactance
+        the default
+
+        `r_otherwise` is a resistance from another key, for the rows that have no r.
+        """
         section = self.section
         z_key = f"z{suffix}"
         r_key = f"r{suffix}"
@@ -94,6 +124,8 @@ class Impedances:
 
         z = per_unit(section, z_key, base, may_be_open)
         r = per_unit(section, r_key, base, may_be_open).real
+        if r_otherwise is not None:
+            r = np.where(np.isnan(r), r_otherwise, r)
         x = per_unit(section, x_key, base, may_be_open).real
         has_z = ~np.isnan(z)
         has_r = ~np.isnan(r)
@@ -101,7 +133,9 @@ class Impedances:
         is_complex = has_z & (form == values.COMPLEX)
         is_magnitude = has_z & (form == values.REAL)
         section.refuse(has_z & section.has(x_key), x_key, f"{z_key} and {x_key} are both given. Keep one.")
-        section.refuse(is_complex & has_r, r_key, f"{z_key} has a resistance, and {r_key} gives it again. Keep one.")
+        section.refuse(
+            is_complex & section.has(r_key), r_key, f"{z_key} has a resistance, and {r_key} gives it again. Keep one."
+        )
 
         x = np.where(has_z & (form == values.IMAGINARY), z.imag, x)
         has_x = ~np.isnan(x)
@@ -111,9 +145,11 @@ class Impedances:
 
         no_angle = is_magnitude & ~has_r & np.isnan(x_r)
         advice = f"Write {x_key} for a reactance, or add x_r or {r_key} for a magnitude."
+        if section.name == "transformers":
+            advice = f"Add the load loss as pk, or x_r (which may be `typical`); or write {x_key} for a reactance."
         section.refuse(no_angle, z_key, f"{z_key} is a real number, so it has no angle. {advice}")
         too_small = is_magnitude & (z.real < np.where(has_r, abs(r), 0))
-        advice = "Check both, and their units."
+        advice = "Check both, and their units." if r_otherwise is None else "Check the units; a bare pk is in kW."
         section.refuse(too_small, z_key, f"the magnitude {z_key} is negative or below {r_key}. {advice}")
 
         x = np.where(is_magnitude & has_r, np.sqrt(np.maximum(z.real**2 - r**2, 0)), x)

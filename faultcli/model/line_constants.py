@@ -6,12 +6,23 @@ from typing import Any
 import numpy as np
 
 from faultcli.case import values
-from faultcli.case.rows import unknown_key
+from faultcli.case.hints import unknown_key
 from faultcli.case.yaml_tree import Mapping
 from faultcli.errors import BadValue
+from faultcli.standards import conductors
 
-GEOMETRY_KEYS = ("resistance", "gmr", "positions", "unit", "bundle", "spacing", "earth_resistivity", "ground_wires")
-WIRE_KEYS = ("resistance", "gmr", "position")
+GEOMETRY_KEYS = (
+    "conductor",
+    "resistance",
+    "gmr",
+    "positions",
+    "unit",
+    "bundle",
+    "spacing",
+    "earth_resistivity",
+    "ground_wires",
+)
+WIRE_KEYS = ("conductor", "resistance", "gmr", "position")
 _MOST_WIRES = 24
 
 
@@ -32,18 +43,18 @@ def from_matrix(tree: Any, default_unit: str) -> tuple[np.ndarray, int]:
     return (matrix + matrix.T) / 2, units.pop()
 
 
-def from_geometry(tree: Any, frequency_hz: float) -> np.ndarray:
+def from_geometry(tree: Any, frequency_hz: float, temperature_c: float) -> np.ndarray:
     """Zabc in ohm/km, with the ground wires, which are grounded at every tower, eliminated."""
-    keys = _keys(tree, GEOMETRY_KEYS, ("resistance", "gmr", "positions"))
+    keys = _keys(tree, GEOMETRY_KEYS, ("positions",))
     unit = _text(keys, "unit", "")
     if not isinstance(keys["positions"], list) or len(keys["positions"]) != 3:
         raise BadValue("positions must be those of the three phases: [[xa, ya], [xb, yb], [xc, yc]].")
-    wires = [(*_bundle(keys, unit), _position(position, unit)) for position in keys["positions"]]
+    wires = [(*_bundle(keys, unit, temperature_c), _position(position, unit)) for position in keys["positions"]]
     ground_wires = keys.get("ground_wires") or []
     if not isinstance(ground_wires, list) or len(ground_wires) > _MOST_WIRES:
-        raise BadValue(f"ground_wires must be a list of up to {_MOST_WIRES}, each with {', '.join(WIRE_KEYS)}.")
-    for wire in (_keys(wire, WIRE_KEYS, WIRE_KEYS) for wire in ground_wires):
-        wires.append((_ohm_per_km(wire), _metres(wire, "gmr", unit), _position(wire["position"], unit)))
+        raise BadValue(f"ground_wires must be a list of up to {_MOST_WIRES}, each with its conductor and position.")
+    for wire in (_keys(wire, WIRE_KEYS, ("position",)) for wire in ground_wires):
+        wires.append((*_conductor(wire, unit, math.nan), _position(wire["position"], unit)))
     ohm_per_km, gmr_m, place_m = map(np.array, zip(*wires, strict=True))
     distance_m = abs(place_m[:, None] - place_m)
     np.fill_diagonal(distance_m, np.inf)
@@ -60,10 +71,25 @@ def from_geometry(tree: Any, frequency_hz: float) -> np.ndarray:
     return z[:3, :3] - z[:3, 3:] @ np.linalg.solve(z[3:, 3:], z[3:, :3])
 
 
-def _bundle(keys: dict[str, Any], unit: str) -> tuple[float, float]:
+def _conductor(keys: dict[str, Any], unit: str, temperature_c: float) -> tuple[float, float]:
+    """Its resistance in ohm/km and its GMR in metres: as given, or else those of the ACSR that is named."""
+    if "resistance" in keys and "gmr" in keys:
+        return _ohm_per_km(keys), _metres(keys, "gmr", unit)
+    if "conductor" not in keys:
+        missing = "gmr" if "resistance" in keys else "resistance"
+        raise BadValue(f"{missing} is missing. Give resistance and gmr, or a conductor such as Drake.")
+    try:
+        named = conductors.overhead(_text(keys, "conductor"))
+    except ValueError as error:
+        raise BadValue(str(error)) from None
+    of_table = named.resistance_ohm_per_km(conductors.REFERENCE_C if math.isnan(temperature_c) else temperature_c)
+    ohm_per_km = _ohm_per_km(keys) if "resistance" in keys else of_table
+    return ohm_per_km, _metres(keys, "gmr", unit) if "gmr" in keys else named.gmr_m
+
+
+def _bundle(keys: dict[str, Any], unit: str, temperature_c: float) -> tuple[float, float]:
     """The resistance and the GMR of one phase, its conductors on a regular polygon of side `spacing`."""
-    ohm_per_km = _ohm_per_km(keys)
-    gmr_m = _metres(keys, "gmr", unit)
+    ohm_per_km, gmr_m = _conductor(keys, unit, temperature_c)
     count = values.parse_number(_text(keys, "bundle", "1"))
     if count not in range(1, _MOST_WIRES + 1) or (count > 1) != ("spacing" in keys):
         raise BadValue("bundle is the whole number of conductors in a phase. From 2 up, and only then, give spacing.")
@@ -75,7 +101,7 @@ def _bundle(keys: dict[str, Any], unit: str) -> tuple[float, float]:
 
 def _keys(tree: Any, known: tuple[str, ...], required: tuple[str, ...]) -> dict[str, Any]:
     if not isinstance(tree, Mapping):
-        raise BadValue(f"write it as a set of keys: {', '.join(required)}.")
+        raise BadValue(f"write it as a set of keys: {', '.join(known)}.")
     keys = {values.key_name(typed): value for typed, value in tree.items()}
     if len(keys) < len(tree) or tree.repeated:
         raise BadValue("a key is given twice. Keep one.")

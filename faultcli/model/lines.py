@@ -10,10 +10,11 @@ from faultcli.case import names, values
 from faultcli.case.section import Section
 from faultcli.errors import BadValue
 from faultcli.model import impedance
+from faultcli.model.cables import Cables, read_cables
 from faultcli.model.equipment import CONDUCTS, MISSING, OPEN, Couplings, Lines
 from faultcli.model.impedance import NO_KV, Base, Impedances
 from faultcli.solver.graph import components
-from faultcli.solver.phasors import TO_PHASES, TO_SEQUENCES
+from faultcli.solver.phasors import POSITIVE, TO_PHASES, TO_SEQUENCES, ZERO
 
 
 def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: np.ndarray) -> Lines:
@@ -25,12 +26,10 @@ def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: n
     for row, matrix in z012.items():
         transposed[:, row] = np.diag(matrix)
     impedances = Impedances(section)
-    z1 = impedances.read("1", base, transposed[1])
-    impedance.require(section, z1, "1", True, "Give its impedance, such as `z1: 0.01+j0.1` or `x1: 0.1`.")
+    cables = read_cables(section, bus_kv[start], base, frequency_hz)
+    z1 = _positive_sequence(section, impedances, base, transposed[POSITIVE], cables)
     z2 = impedances.read("2", base, z1)
-    section.refuse(section.has("z0_z1") & section.has("z0", "x0"), "z0_z1", "z0_z1 and z0 are both given. Keep one.")
-    from_ratio = np.where(section.has("z0_z1"), z1 * section.number("z0_z1"), transposed[0])
-    z0 = impedances.read("0", base, from_ratio, may_be_open=True)
+    z0 = _zero_sequence(section, impedances, base, z1, transposed[ZERO])
     zero_path = np.select([impedance.is_open(section, "z0", "x0"), np.isnan(z0)], [OPEN, MISSING], CONDUCTS)
     for suffix, z in (("1", z1), ("2", z2), ("0", z0)):
         impedance.refuse_zero(section, z, suffix, "Give its real value, or make it a row of switches.")
@@ -48,8 +47,54 @@ def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: n
         b0=_charging(section, "b0", base, frequency_hz) * circuits,
         length_km=section.number("length"),
         end_temperature_c=section.number("end_temperature"),
+        warming=np.column_stack(
+            [
+                np.where(section.has("z0_z1", "r0_r1") & ~section.has("r0"), cables.warming, 1),
+                cables.warming,
+                np.where(section.has("z2", "r2", "x2"), 1, cables.warming),
+            ]
+        ),
+        in_ohms=section.has("conductor", "geometry")
+        | np.any([section.measure(key).unit != values.PU for key in ("z1", "x1")], axis=0),
+        cable=cables.by_row,
         z012={row: matrix / circuits[row] for row, matrix in z012.items()},
     )
+
+
+def _positive_sequence(
+    section: Section, impedances: Impedances, base: Base, of_matrix: np.ndarray, cables: Cables
+) -> np.ndarray:
+    """A row's own figures win over those of its conductor."""
+    z1 = impedances.read(
+        "1", base, np.where(np.isnan(cables.x), of_matrix, cables.r + 1j * cables.x), r_otherwise=cables.r_alone
+    )
+    # A default for x1 serves the conductors whose name tells no reactance.
+    named_x = section.by_default("x1") & ~np.isnan(cables.x)
+    z1 = np.where(named_x, z1.real + 1j * cables.x, z1)
+    impedance.require(
+        section, z1, "1", True, "Give its impedance, such as `z1: 0.01+j0.1` or `x1: 0.1`, or its `conductor`."
+    )
+    return z1
+
+
+def _zero_sequence(
+    section: Section, impedances: Impedances, base: Base, z1: np.ndarray, of_matrix: np.ndarray
+) -> np.ndarray:
+    """As given, or from its ratios to z1. It depends on the return path, so it is never assumed."""
+    for ratio, rivals in (("z0_z1", ("z0", "x0", "r0_r1", "x0_x1")), ("r0_r1", ("z0", "r0")), ("x0_x1", ("z0", "x0"))):
+        for rival in rivals:
+            section.refuse(
+                section.has(ratio) & section.has(rival), ratio, f"{ratio} and {rival} are both given. Keep one."
+            )
+    no_x0 = section.has("r0_r1") & ~section.has("x0_x1", "x0")
+    section.refuse(no_x0, "r0_r1", "r0_r1 gives only R0. Add x0_x1, or write z0_z1 for both.")
+    no_r0 = section.has("x0_x1") & ~section.has("r0_r1", "r0", "x0_r0") & (z1.real != 0)
+    section.refuse(no_r0, "x0_x1", "x0_x1 gives only X0. Add r0_r1, or write z0_z1 for both.")
+
+    r0 = z1.real * section.number("r0_r1")
+    default = np.where(section.has("z0_z1"), z1 * section.number("z0_z1"), of_matrix)
+    default = np.where(section.has("x0_x1"), np.nan_to_num(r0) + 1j * z1.imag * section.number("x0_x1"), default)
+    return impedances.read("0", base, default, may_be_open=True, r_otherwise=r0)
 
 
 def _charging(section: Section, key: str, base: Base, frequency_hz: float) -> np.ndarray:
@@ -70,8 +115,12 @@ def _sequence_matrices(section: Section, base: Base, frequency_hz: float) -> dic
         return {}
     from faultcli.model import line_constants
 
-    others = section.has("z1", "r1", "x1", "z0", "r0", "x0", "z0_z1") | (section.has("zabc") & section.has("geometry"))
-    section.refuse(given & others, "zabc", "give one of zabc, geometry, or z1 and z0.")
+    others = section.has("z1", "r1", "x1", "z0", "r0", "x0", "z0_z1", "r0_r1", "x0_x1", "conductor") | (
+        section.has("zabc") & section.has("geometry")
+    )
+    section.refuse(
+        given & others, "zabc", "give one of zabc, geometry, or z1 and z0. A conductor may go inside geometry."
+    )
     matrices = {}
     length_km = section.number("length")
     zabc, geometry, units = (section.objects(key) for key in ("zabc", "geometry", "zabc_unit"))
@@ -79,7 +128,7 @@ def _sequence_matrices(section: Section, base: Base, frequency_hz: float) -> dic
         key = "geometry" if zabc[row] is None else "zabc"
         try:
             if zabc[row] is None:
-                matrix = line_constants.from_geometry(geometry[row], frequency_hz)
+                matrix = line_constants.from_geometry(geometry[row], frequency_hz, section.number("temperature")[row])
                 unit = values.OHM_PER_KM
             else:
                 matrix, unit = line_constants.from_matrix(zabc[row], units[row] or "")

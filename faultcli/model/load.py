@@ -2,7 +2,7 @@
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from faultcli import progress
+from faultcli.case.doubts import Doubt, Scope
 from faultcli.case.fields import ELEMENT_SECTIONS
 from faultcli.case.reader import CaseFile, read_case
 from faultcli.case.section import Section
@@ -19,6 +20,8 @@ from faultcli.model.bases import base_kv
 from faultcli.model.breakers import read_breakers
 from faultcli.model.case import Case, Written
 from faultcli.model.clocks import bus_clocks
+from faultcli.model.configurations import read_configurations
+from faultcli.model.doubts import raise_doubts
 from faultcli.model.equipment import Ratings, Switches
 from faultcli.model.grids import iec_data, read_grids
 from faultcli.model.lines import read_couplings, read_lines
@@ -27,13 +30,13 @@ from faultcli.model.passive import read_groundings, read_loads
 from faultcli.model.plausibility import warn_of_implausible
 from faultcli.model.scenarios import read_scenarios
 from faultcli.model.station_units import unit_transformers
-from faultcli.model.transformers import by_winding, read_transformers, winding_buses
+from faultcli.model.transformers import by_winding, read_transformers
 from faultcli.standards import iec60909
 
 # By section: the keys by which an element is known, the first that it has, with their units.
 _RATING_KEYS = {
     "grids": {"sc_mva": "MVA", "sc_ka": "kA", "mva": "MVA"},
-    "generators": {"mva": "MVA"},
+    "generators": {"mva": "MVA", "kw": "kW"},
     "motors": {"hp": "hp", "kw": "kW", "mva": "MVA"},
     "loads": {"mva": "MVA", "mw": "MW"},
     "shunts": {"mw": "MW"},
@@ -45,18 +48,45 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     progress.stage(f"reading {path}")
     with collector_paused():
         file = read_case(Path(path))
+    case = _checked(file)
     log = file.log
-    with np.errstate(all="ignore"):  # a row that has been refused is still carried along, as nan
-        case = _on_common_base(file)
-        case = replace(case, scenarios=read_scenarios(case, file.sections["scenarios"]))
-        if log.problems:
-            raise CaseError(log.problems, log.unlisted)
+    with np.errstate(all="ignore"):
+        raise_doubts(case, file)
         warn_of_implausible(case, file)
-    warnings = sorted(log.warnings, key=lambda warning: (warning.file, warning.line or 0))
-    case = replace(case, warnings=tuple(warnings))
+    warnings = log.warnings + [doubt.problem for doubt in log.doubts if doubt.scope == Scope.EVERY_STUDY]
+    warnings.sort(key=lambda warning: (warning.file, warning.line or 0))
+    case = replace(case, warnings=tuple(warnings), remarks=tuple(log.remarks), doubts=tuple(log.doubts))
     for field in fields(case):
         _freeze(getattr(case, field.name))
     return case
+
+
+def read_otherwise(case: Case, doubts: Sequence[Doubt]) -> Case:
+    """The case as written, with these doubts read the likelier way."""
+    amendments = [amendment for doubt in doubts for amendment in doubt.amendments]
+    with collector_paused():
+        return _checked(read_case(case.path, case.contents, amendments))
+
+
+def _checked(file: CaseFile) -> Case:
+    with np.errstate(all="ignore"):  # a row that has been refused is still carried along, as nan
+        case = _on_common_base(file)
+        scenarios = read_scenarios(case, file.sections["scenarios"])
+        configurations = read_configurations(case, file.sections["configurations"])
+    _remark_on_left_out(file.settings)
+    if file.log.problems:
+        raise CaseError(file.log.problems, file.log.unlisted)
+    return replace(case, scenarios=scenarios, configurations=configurations)
+
+
+def _remark_on_left_out(settings: Section) -> None:
+    (texts,) = settings.objects("left_out")
+    texts = [texts] if isinstance(texts, str) else texts or []
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        settings.rows.refuse(0, "left_out", 'left_out is a list of texts, such as ["2 HVDC converters"].')
+    elif texts:
+        message = f"fault currents are too low near what this case leaves out: {'; '.join(texts)}."
+        settings.remark(settings.has("left_out"), "left_out", message)
 
 
 def _freeze(value: object) -> None:
@@ -86,10 +116,10 @@ def _on_common_base(file: CaseFile) -> Case:
     buses = sections["buses"]
     of_elements = [sections[name] for name in ELEMENT_SECTIONS]
     base_mva = float(settings.number("base_mva", 100)[0]) if settings.sound[0] else 100.0
-    frequency_hz = float(settings.number("frequency", 60)[0]) if settings.sound[0] else 60.0
+    frequency_hz = file.frequency_hz
 
     rated_kv = by_winding(sections["transformers"], "kv")
-    kv = base_kv(sections, winding_buses(sections["transformers"]), rated_kv)
+    kv = base_kv(sections, rated_kv)
     if file.log.problems and np.isnan(kv).any() and _kv_may_be_lost(file):
         kv = np.nan_to_num(kv, nan=1.0)  # a broken row may have cut the way to these buses: do not blame them too
 
@@ -97,12 +127,13 @@ def _on_common_base(file: CaseFile) -> Case:
     lines = read_lines(sections["lines"], base_mva, frequency_hz, kv)
     switches = _read_switches(sections["switches"])
     generators = read_generators(sections["generators"], base_mva, kv)
+    by_section = {
+        "generators": generators._replace(unit_transformer=unit_transformers(file, transformers)),
+        "motors": read_motors(sections["motors"], base_mva, frequency_hz, kv),
+        "grids": read_grids(sections["grids"], base_mva, kv),
+    }
     every_source = sources.joined(
-        [
-            generators._replace(unit_transformer=unit_transformers(file, transformers)),
-            read_motors(sections["motors"], base_mva, frequency_hz, kv),
-            read_grids(sections["grids"], base_mva, kv),
-        ]
+        [sources.with_setpoints(part, sections[name], file.bus_index, kv) for name, part in by_section.items()]
     )
     c_max = buses.number("c_max", iec60909.C_MAX)
     c_min = buses.number("c_min", iec60909.c_min(kv))
@@ -110,6 +141,10 @@ def _on_common_base(file: CaseFile) -> Case:
     in_service = np.concatenate([_in_service(section, buses) for section in of_elements])
     sound = np.concatenate([section.sound for section in of_elements])
     terminal_element, terminal_bus = _terminals(of_elements)
+    element_ids = tuple(name for section in of_elements for name in section.ids)
+    clocks = bus_clocks(transformers, lines, switches, in_service & sound, len(kv), element_ids)
+    for row, message in clocks.clashes:
+        sections["transformers"].rows.refuse(row, "connection", message)
     return Case(
         path=file.path,
         contents=file.contents,
@@ -123,10 +158,11 @@ def _on_common_base(file: CaseFile) -> Case:
         bus_ids=tuple(buses.ids),
         bus_index=file.bus_index,
         bus_kv=kv,
-        bus_v=sources.voltages(buses),
-        bus_clock=bus_clocks(sections["transformers"], transformers, lines, switches, in_service & sound, len(kv)),
+        bus_v=sources.voltages(buses, kv),
+        bus_clock=clocks.bus_clock,
+        bus_in_service=buses.flag("in_service", True),
         bus_xy=np.column_stack([buses.number("x"), buses.number("y")]),
-        element_ids=tuple(name for section in of_elements for name in section.ids),
+        element_ids=element_ids,
         element_index=file.element_index,
         section_elements=_section_elements(of_elements),
         in_service=in_service,
@@ -146,6 +182,7 @@ def _on_common_base(file: CaseFile) -> Case:
         iec_maximum=iec_data(sections["grids"], every_source, base_mva, kv, c_max, minimum=False),
         iec_minimum=iec_data(sections["grids"], every_source, base_mva, kv, c_min, minimum=True),
         scenarios={},
+        configurations={},
     )
 
 

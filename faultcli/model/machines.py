@@ -10,8 +10,8 @@ from faultcli.standards import motors
 
 
 def read_generators(section: Section, base_mva: float, bus_kv: np.ndarray) -> Sources:
-    mva = section.number("mva")
-    base = impedance.own_base(section, base_mva, bus_kv[section.buses["bus"]])
+    mva, pf = _generator_rating(section)
+    base = impedance.own_base(section, base_mva, bus_kv[section.buses["bus"]], mva)
     impedances = Impedances(section)
     z1 = impedances.read("1", base)
     machines = _machines(section, SourceKind.GENERATOR, impedances, base, z1)
@@ -19,6 +19,7 @@ def read_generators(section: Section, base_mva: float, bus_kv: np.ndarray) -> So
     return machines._replace(
         mva=mva,
         unit_mva=mva,
+        pf=pf,
         p=section.number("mw") / base_mva,
         q=section.number("mvar") / base_mva,
         q_min=mvar_min / base_mva,
@@ -29,13 +30,36 @@ def read_generators(section: Section, base_mva: float, bus_kv: np.ndarray) -> So
     )
 
 
+def _generator_rating(section: Section) -> tuple[np.ndarray, np.ndarray]:
+    """MVA and power factor. A nameplate may give any two of those and kW."""
+    mw = section.number("kw") / 1000
+    mva = section.number("mva", mw / section.number("pf"))
+    section.refuse(section.has("kw") & np.isnan(mva), "kw", "kw needs pf for the rating. Add it, or give kva.")
+    pf = section.number("pf", mw / mva)
+    section.refuse(pf > 1, "kw", "kw is above the rating. Check both, and their units.")
+    section.warn(abs(mw / mva - pf) > 0.02, "kw", "kw is not pf times the rating, which is taken. Check the three.")
+    return mva, pf
+
+
+def _motor_mvar(section: Section) -> np.ndarray:
+    """Consumed by one motor. A bare pf is only the rated one, and says nothing of the state before the fault."""
+    leading = section.says("pf", "leading")
+    in_state = leading | section.says("pf", "lagging")
+    mvar = section.number("mw") * np.tan(np.arccos(section.number("pf")))
+    mvar = section.number("mvar", np.where(in_state, np.where(leading, -mvar, mvar), np.nan))
+    idle = section.has("mw") & section.own("pf") & np.isnan(mvar) & ~section.has("v")
+    advice = "For that, write it with `leading` or `lagging`, or give mvar."
+    section.remark(idle, "pf", f"pf is the rated power factor, and gives mw no mvar. {advice}")
+    return mvar
+
+
 def read_motors(section: Section, base_mva: float, frequency_hz: float, bus_kv: np.ndarray) -> Sources:
     synchronous = section.equals("kind", "synchronous")
     shaft_kw = section.number("kw", section.number("hp") * motors.KW_PER_HP)
     unit_mva = _motor_mva(section, shaft_kw, synchronous)
     count = section.number("count", 1)
     of_one = impedance.own_base(section, base_mva, bus_kv[section.buses["bus"]], unit_mva)
-    base = Base(of_one.per_pu / count, of_one.per_ohm / count)
+    base = of_one.of_several(count)
 
     impedances = Impedances(section)
     locked = section.has("locked_rotor")
@@ -52,7 +76,7 @@ def read_motors(section: Section, base_mva: float, frequency_hz: float, bus_kv: 
         mva=unit_mva * count,
         unit_mva=unit_mva,
         p=section.number("mw") * generated_per_mw,
-        q=section.number("mvar") * generated_per_mw,
+        q=_motor_mvar(section) * generated_per_mw,
         q_min=mvar_max * generated_per_mw,
         q_max=mvar_min * generated_per_mw,
         efficiency=section.number("efficiency"),
@@ -74,7 +98,6 @@ def _machines(section: Section, kind: SourceKind, impedances: Impedances, base: 
         zn=impedance.neutral(section, "", base, zero_path != OPEN),
         x1_transient=_later_reactance(section, "x1_transient", base),
         x1_steady=_later_reactance(section, "x1_steady", base),
-        v=sources.voltages(section),
         pf=section.number("pf"),
     )
     impedances.warn_unused()

@@ -1,88 +1,76 @@
-"""Warnings about data that can be solved, but that no real equipment has. Most are a slip of the unit."""
+"""Warnings about data that can be solved, but that no real equipment has. Where a likelier reading is known, there
+is a doubt instead (see doubts/).
+"""
 
 import numpy as np
 
 from faultcli.case.reader import CaseFile
 from faultcli.case.section import Section
-from faultcli.case.values import OHM, OHM_PER_KM, PU
 from faultcli.model.case import Case
-from faultcli.model.equipment import HV, LV
-
-_RATED_OVER_BUS_KV = (0.8, 1.25)
-_MOST_KA = 300  # above any switchgear but generator breakers
-_TYPED_ROWS = 1000  # a longer section comes from a program, in which a few whole numbers are chance
-_BARE = r"^[^a-df-hk-z%Ω]*$"  # digits, signs, an exponent and j, but no unit
+from faultcli.model.doubts.impedances import (
+    LEAST_OF_MACHINE,
+    LEAST_OF_TRANSFORMER,
+    MOST_OF_MACHINE,
+    MOST_OF_TRANSFORMER,
+    MOST_RESISTANCE,
+    OHM_PER_KM_OF_LINES,
+    is_rated,
+)
+from faultcli.model.doubts.ratings import MOST_KA
+from faultcli.model.doubts.volts import fits, own_bus
+from faultcli.model.equipment import HV, LV, SIDES
 
 
 def warn_of_implausible(case: Case, file: CaseFile) -> None:
     sections = file.sections
     for name in ("generators", "motors", "grids", "groundings", "lines"):
         section = sections[name]
-        bus_kv = case.bus_kv[section.buses["from" if name == "lines" else "bus"]]
-        _rated_kv(section, section.number("kv")[:, None], bus_kv[:, None])
-    for name in ("generators", "motors", "grids", "transformers", "lines"):
-        _whole_figure(sections[name])
+        _rated_kv(section, section.number("kv")[:, None], case.bus_kv[own_bus(section)][:, None])
     _machines(case, sections["generators"])
     _machines(case, sections["motors"])
     _motors(sections["motors"])
-    _grids(case, sections["grids"])
+    _sign(sections["grids"], case.sources.z1[case.sources.is_grid])
     _transformers(case, sections["transformers"])
     _lines(case, sections["lines"])
     _buses(case, sections["buses"])
-    for key, times in (("interrupting", 1), ("thermal", 1), ("momentary", 2), ("peak", 3)):
-        _amperes(sections["breakers"], key, times * _MOST_KA)
     if not 16 <= case.frequency_hz <= 400:
         file.settings.warn(np.ones(1, bool), "frequency", f"the frequency is {case.frequency_hz:g} Hz. Check it.")
 
 
-def _is_rated(section: Section) -> np.ndarray:
-    return section.has(*section.known("mva", "kw", "hp"))
-
-
 def _buses(case: Case, section: Section) -> None:
     v = abs(case.bus_v)
-    kv = section.number("kv")
     section.warn((v < 0.5) | (v > 1.5), "v", lambda row: f"v is {v[row]:g} pu, far from normal. Check it.")
-    section.warn(kv > 1200, "kv", lambda row: f"kv is {kv[row]:g}. For volts, write {kv[row]:g} V.")
     section.warn(case.iec_minimum.c > case.iec_maximum.c, "c_min", "c_min is above c_max. Check both.")
 
 
 def _lines(case: Case, section: Section) -> None:
     lines = case.lines
-    _forgotten_units(section)
+    least, most = OHM_PER_KM_OF_LINES
     ohm_per_km = abs(lines.z1) * case.base_ohm[lines.from_bus] * section.number("parallel", 1) / lines.length_km
+    is_busway = (case.bus_kv[lines.from_bus] <= 1) & (ohm_per_km > least / 5)
     section.warn(
-        (ohm_per_km > 50) | (ohm_per_km < 0.025),
+        ((ohm_per_km > most) | ((ohm_per_km < least) & ~is_busway)) & ~section.doubted,
         "z1",
         lambda row: f"z1 comes to {ohm_per_km[row]:.3g} ohm/km, which no line has. Check its unit and the length.",
     )
-
-
-def _grids(case: Case, section: Section) -> None:
-    _sign(section, case.sources.z1[case.sources.is_grid])
-    for key in ("sc_ka", "slg_ka", "sc_ka_min", "slg_ka_min"):
-        _amperes(section, key, _MOST_KA)
-    for key in ("sc_mva", "sc_ka", "slg_mva", "slg_ka"):
-        section.warn(section.number(f"{key}_min") > section.number(key), key, f"{key}_min is above {key}. Swap them.")
 
 
 def _machines(case: Case, section: Section) -> None:
     sources = case.sources
     rows = np.flatnonzero(np.isin(sources.element, section.elements))
     z1 = sources.z1[rows]
+    z2 = np.where(sources.z2[rows] == z1, np.nan, sources.z2[rows])
     bus = sources.bus[rows]
-    rated = _is_rated(section)
-    _sign(section, z1)
     voltage_ratio = np.where(section.has("kv"), section.number("kv") / case.bus_kv[bus], 1)
     to_own = sources.mva[rows] / case.base_mva / voltage_ratio**2
-    _per_unit(section, "z1", abs(z1) * to_own, 0.01, 2.5)
-    _per_unit(section, "z2", np.where(sources.z2[rows] == z1, np.nan, abs(sources.z2[rows]) * to_own), 0.01, 2.5)
-    _per_unit(section, "z0", abs(sources.z0[rows]) * to_own, 0, 1.9)
-    _rating(case, section, rated, z1, bus)
-    _neutral(section, "", sources.zn[rows], rated)
+    _sign(section, z1)
+    _per_unit(section, "z1", abs(z1) * to_own, LEAST_OF_MACHINE, MOST_OF_MACHINE["1"])
+    _per_unit(section, "z2", abs(z2) * to_own, LEAST_OF_MACHINE, MOST_OF_MACHINE["2"])
+    _per_unit(section, "z0", abs(sources.z0[rows]) * to_own, 0, MOST_OF_MACHINE["0"])
+    _too_strong(case, section, z1, bus)
+    _neutral(section, "zn", sources.zn[rows])
     transient = sources.x1_transient[rows]
-    steady = sources.x1_steady[rows]
-    backwards = (transient < z1.imag * (1 - 1e-9)) | (steady < transient)
+    backwards = (transient < z1.imag * (1 - 1e-9)) | (sources.x1_steady[rows] < transient)
     section.warn(backwards, "x1_transient", "x1, x1_transient and x1_steady should rise in that order. Check them.")
 
 
@@ -93,39 +81,32 @@ def _motors(section: Section) -> None:
 
 def _transformers(case: Case, section: Section) -> None:
     units = case.transformers
-    rated = section.has("mva")
     bus_kv = np.where(units.bus >= 0, case.bus_kv[units.bus], np.nan)
     _rated_kv(section, units.ratio * bus_kv, bus_kv)
     section.warn(
-        bus_kv[:, LV] > 1.1 * bus_kv[:, HV],
+        (bus_kv[:, LV] > 1.1 * bus_kv[:, HV]) & ~section.doubted,
         "lv",
         lambda row: (
             f"lv is at {bus_kv[row, LV]:g} kV and hv at {bus_kv[row, HV]:g} kV. Check that the buses are not "
             "swapped, and give volts their unit: 13.8 kV/480 V."
         ),
     )
-    to_own = np.where(rated[:, None], units.pair_mva / case.base_mva, np.nan)
-    _per_unit(section, "z1", np.fmin.reduce(abs(units.z1) * to_own, axis=1), 1e-3, 1.0)
-    _per_unit(
-        section,
-        "r1",
-        np.fmax.reduce(np.where(units.z1.real > units.z1.imag, units.z1.real, 0) * to_own, axis=1),
-        0,
-        0.1,
-    )
-    _per_unit(
-        section, "z0", np.fmin.reduce(np.where(units.z0 == units.z1, np.nan, abs(units.z0)) * to_own, axis=1), 0, 1.9
-    )
-    _rating(case, section, rated, np.fmin.reduce(abs(units.z1), axis=1), units.bus[:, LV])
-    for winding, (side, tap) in enumerate((("hv_", "tap"), ("mv_", "mv_tap"), ("lv_", "lv_tap"))):
-        _neutral(section, side, units.zn[:, winding], rated)
+    to_own = np.where(units.has_rating[:, None], units.pair_mva / case.base_mva, np.nan)
+    z1 = np.fmin.reduce(abs(units.z1) * to_own, axis=1)
+    r1 = np.fmax.reduce(np.where(units.z1.real > units.z1.imag, units.z1.real, 0) * to_own, axis=1)
+    z0 = np.fmin.reduce(np.where(units.z0 == units.z1, np.nan, abs(units.z0)) * to_own, axis=1)
+    _per_unit(section, "z1", z1, LEAST_OF_TRANSFORMER, MOST_OF_TRANSFORMER["1"])
+    _per_unit(section, "r1", r1, 0, MOST_RESISTANCE)
+    _per_unit(section, "z0", z0, 0, MOST_OF_TRANSFORMER["0"])
+    _too_strong(case, section, np.fmin.reduce(abs(units.z1), axis=1), units.bus[:, LV])
+    for winding, tap in enumerate(("tap", "mv_tap", "lv_tap")):
+        _neutral(section, f"{SIDES[winding]}_zn", units.zn[:, winding])
         far = (units.tap[:, winding] < 0.5) | (units.tap[:, winding] > 1.9)
         section.warn(far, tap, f"{tap} is far from 1. It is a ratio such as 1.025, not a position.")
 
 
 def _rated_kv(section: Section, rated_kv: np.ndarray, bus_kv: np.ndarray) -> None:
-    low, high = _RATED_OVER_BUS_KV
-    off = (rated_kv < low * bus_kv) | (rated_kv > high * bus_kv)
+    off = ~fits(rated_kv, bus_kv) & ~np.isnan(rated_kv + bus_kv)
 
     def message(row: int) -> str:
         side = off[row].argmax()
@@ -138,67 +119,19 @@ def _sign(section: Section, z1: np.ndarray) -> None:
     section.warn((z1.real < 0) | (z1.imag < 0), "z1", "z1 has a negative part, which no source has. Check its sign.")
 
 
-def _amperes(section: Section, key: str, most_ka: float) -> None:
-    ka = section.number(key)
-    section.warn(ka > most_ka, key, lambda row: f"{key} is {ka[row]:g} kA. For amperes, write {ka[row]:g} A.")
-
-
-def _rating(case: Case, section: Section, rated: np.ndarray, z1: np.ndarray, bus: np.ndarray) -> None:
-    """A percentage is nearly always on the element's own rating, and so is the figure of a row among rated ones."""
-    keys = [key for key in ("z1", "x1", "z1_hl", "x1_hl") if key in section.fields]
-    in_pu = ~rated & np.any([section.has(key) & (section.measure(key).unit == PU) for key in keys], axis=0)
-    in_percent = np.any([section.typed_with(key, "%", in_pu) for key in keys], axis=0)
-    suspect = in_percent | (in_pu & (2 * rated.sum() >= len(rated)))
-    section.warn(
-        suspect,
-        "mva",
-        f"it has no rating, so its impedance is taken on {case.base_mva:g} MVA. If it is from a nameplate, give mva.",
-    )
+def _too_strong(case: Case, section: Section, z1: np.ndarray, bus: np.ndarray) -> None:
     ka = np.where(case.bus_kv[bus] <= 1, case.base_ka[bus] / abs(z1), 0)
-    too_strong = (ka > _MOST_KA) & ~suspect & (rated | section.has("kv"))
-    section.warn(
-        too_strong,
-        "mva",
-        lambda row: (
-            f"alone it would pass {ka[row]:.0f} kA at low voltage. Check its impedance, and the unit of its rating."
-        ),
-    )
+    advice = "Check its impedance, and the unit of its rating."
+    too_strong = (ka > MOST_KA) & (is_rated(section) | section.has("kv")) & ~section.doubted
+    section.warn(too_strong, "mva", lambda row: f"alone it would pass {ka[row]:.0f} kA at low voltage. {advice}")
 
 
-def _neutral(section: Section, prefix: str, zn: np.ndarray, rated: np.ndarray) -> None:
-    section.warn(zn.real < 0, f"{prefix}zn", f"{prefix}zn has a negative resistance. Check its sign.")
-    for key in (f"{prefix}zn", f"{prefix}rn"):
-        value = section.measure(key).value.real
-        bare = section.typed_with(key, _BARE, rated & (value >= 2) & (value < 1000))
-        section.warn(bare, key, f"{key} has no unit, so it is in per unit. If ohms are meant, write ohm.")
-
-
-def _whole_figure(section: Section) -> None:
-    """With no rating to judge by, a large reactance is suspect only if it is typed as percent or ohms would be."""
-    x1, unit, _ = section.measure("x1")
-    bare = (unit == PU) & ~_is_rated(section)
-    whole = x1.real == x1.real.round()
-    section.warn(
-        bare & (x1.real >= 5) & whole & (len(section) < _TYPED_ROWS or whole.mean() > 0.1),
-        "x1",
-        lambda row: f"x1 is {x1[row].real:g} pu, which is implausible. If percent or ohms are meant, write the unit.",
-    )
-
-
-def _forgotten_units(section: Section) -> None:
-    """A bare figure beside its other half in ohms, or beside any impedance per length."""
-    keys = [letter + sequence for sequence in "120" for letter in "zrx"]
-    unit = {key: section.measure(key).unit for key in keys}
-    per_length = np.any([unit[key] == OHM_PER_KM for key in keys], axis=0)
-    for key in keys:
-        beside_ohms = per_length | np.any([unit[letter + key[1]] == OHM for letter in "zrx"], axis=0)
-        bare = section.typed_with(key, _BARE, beside_ohms & (unit[key] == PU) & (section.measure(key).value != 0))
-        section.warn(bare, key, f"{key} has no unit, so it is in per unit, unlike the ohms beside it. Write its unit.")
+def _neutral(section: Section, key: str, zn: np.ndarray) -> None:
+    section.warn(zn.real < 0, key, f"{key} has a negative resistance. Check its sign.")
 
 
 def _per_unit(section: Section, key: str, z_pu: np.ndarray, low: float, high: float) -> None:
     def message(row: int) -> str:
-        advice = f"For percent, write {z_pu[row]:.3g}%." if z_pu[row] > high else "Check its unit."
-        return f"{key} is {z_pu[row]:.3g} pu on its own base, which is implausible. {advice}"
+        return f"{key} is {z_pu[row]:.3g} pu on its own base, which is implausible. Check its unit."
 
-    section.warn((z_pu < low) | (z_pu > high), key, message)
+    section.warn(((z_pu < low) | (z_pu > high)) & ~section.doubted, key, message)

@@ -1,9 +1,10 @@
 """What every kind of source has: its place, its path to ground, and its part in the load flow."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from faultcli.case import names, values
 from faultcli.case.section import Section
 from faultcli.model import impedance
 from faultcli.model.equipment import CONDUCTS, MISSING, NONE, OPEN, SourceKind, Sources
@@ -31,6 +32,7 @@ def new_sources(section: Section, kind: SourceKind, z1: np.ndarray) -> Sources:
         q_min=np.full(rows, -np.inf),
         q_max=np.full(rows, np.inf),
         v=unknown + 0j,
+        v_at=section.buses["bus"],
         slack=np.zeros(rows, bool),
         unit_mva=unknown,
         rated_kv=section.number("kv"),
@@ -57,7 +59,7 @@ def zero_path(section: Section, z0: np.ndarray, ungrounded_by_default: bool) -> 
 
 
 def check_impedances(section: Section, sources: Sources) -> None:
-    advice = "Give its real value; for an infinite bus, a grid with a large sc_mva."
+    advice = "Give its real value; for an infinite bus, a grid with `sc_mva: infinite`."
     to_ground = np.where(sources.zero_path == CONDUCTS, sources.z0 + 3 * sources.zn, np.nan)
     impedance.refuse_zero(section, sources.z1, "1", advice)
     impedance.refuse_zero(section, sources.z2, "2", advice)
@@ -66,9 +68,24 @@ def check_impedances(section: Section, sources: Sources) -> None:
     section.warn(has_z0 & (sources.zero_path == OPEN), "z0", "z0 has no effect, as its connection is ungrounded.")
 
 
-def voltages(section: Section) -> np.ndarray:
-    """The key `v` of a bus or a source."""
-    v = section.measure("v").value
+def with_setpoints(sources: Sources, section: Section, bus_index: Mapping[str, int], bus_kv: np.ndarray) -> Sources:
+    """The keys `v` and `v_at`."""
+    typed = section.objects("v_at")
+    v_at = sources.bus.copy()
+    for row in np.flatnonzero(section.has("v_at")).tolist():
+        v_at[row] = names.find(bus_index, typed[row])
+    section.refuse(v_at < 0, "v_at", lambda row: "v_at: " + names.unknown("bus", typed[row], bus_index))
+    section.refuse(section.has("v_at") & ~section.has("v"), "v_at", "v_at needs v, the voltage to hold there. Add it.")
+    return sources._replace(v=voltages(section, bus_kv[v_at]), v_at=v_at)
+
+
+def voltages(section: Section, kv: np.ndarray) -> np.ndarray:
+    """The key `v` of a bus or a source, in per unit of `kv`."""
+    v, unit, _ = section.measure("v")
+    in_kv = unit == values.KILOVOLT
+    section.refuse(in_kv & np.isnan(kv), "v", f"v is in kV, but {impedance.NO_KV}")
+    v = np.where(in_kv, v / kv, v)
     wrong = (abs(v) > 3) | (abs(v) < 0.01)
-    section.refuse(wrong, "v", lambda row: f"v is {abs(v[row]):g}, but it is in per unit. Give a value near 1.")
+    advice = "Give a value near 1, or a line-to-line voltage with its unit: 12.8 kV."
+    section.refuse(wrong, "v", lambda row: f"v is {abs(v[row]):g} in per unit. {advice}")
     return v

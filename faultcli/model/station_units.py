@@ -23,7 +23,7 @@ def unit_transformers(file: CaseFile, transformers: Transformers) -> np.ndarray:
     row = np.where(is_transformer, np.searchsorted(transformers.element, element), NONE)
 
     unfit = np.flatnonzero((transformers.bus[:, MV] != NONE) | ~transformers.has_rating)
-    unfit_or_unrated = np.isin(row, unfit) | (is_transformer & ~section.has("mva"))
+    unfit_or_unrated = np.isin(row, unfit) | (is_transformer & ~section.has("mva", "kw"))
     rule = "a power station unit is a rated generator on a rated two-winding transformer"
     section.warn(unfit_or_unrated, key, f"IEC 60909 will refuse this unit_transformer: {rule}.")
     return row

@@ -1,16 +1,18 @@
 """Two- and three-winding transformers on the common base."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from faultcli.case.connections import VectorGroup
 from faultcli.case.section import Section
-from faultcli.case.values import REAL
+from faultcli.case.values import COMPLEX, REAL
 from faultcli.model import impedance
 from faultcli.model.bases import base_impedance_ohm
-from faultcli.model.equipment import HL, HV, LV, MV, PAIR_NAMES, PAIRS, SIDES, Transformers
+from faultcli.model.equipment import HL, HM, HV, LV, ML, MV, PAIR_NAMES, PAIRS, SIDES, Transformers
 from faultcli.model.impedance import NO_KV, Base, Impedances
+from faultcli.standards import typical
 
 
 def winding_buses(section: Section) -> np.ndarray:
@@ -23,6 +25,9 @@ def by_winding(section: Section, key: str) -> np.ndarray:
     number = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
     distinct = np.array([_spread(key, *cell) for cell in number], float).reshape(-1, 3)
     spread = distinct[[number[cell] for cell in cells]]
+    if key == "kv":  # with `from` and `to`, the figures may be in either order
+        either_way = section.has("from", "to") & ~section.has("mv")
+        spread[np.ix_(either_way, [LV, HV])] = np.sort(spread[np.ix_(either_way, [LV, HV])])
     wrong = section.has(key) & np.isnan(spread[:, HV])
     advice = "one figure for each winding, hv first: 220/20, or 400/120/30 with an mv bus"
     if key == "mva":
@@ -36,7 +41,11 @@ def _spread(key: str, figures: tuple[float, ...] | None, three: bool) -> tuple[f
     windings = 3 if three else 2
     if figures and key == "mva" and len(figures) == 1:
         figures *= windings
-    if not figures or len(figures) != windings or (key == "mva" and not three and figures[0] != figures[1]):
+    if figures and key == "mva" and not three:  # 20/25 are the ratings without and with fans, and the first is the base
+        figures = figures[:1] * 2
+    if figures and key == "kv" and len(figures) == windings + 1 and abs(figures[-2] / figures[-1] - 3**0.5) < 0.03:
+        figures = figures[:-1]  # 480/277: the last is the voltage to neutral
+    if not figures or len(figures) != windings:
         return (np.nan,) * 3
     return figures if three else (figures[0], np.nan, figures[1])
 
@@ -65,15 +74,26 @@ def read_transformers(section: Section, base_mva: float, bus_kv: np.ndarray, rat
     mva[np.isnan(mva)] = base_mva
 
     per_hv_ohm = 1 / base_impedance_ohm(base_mva, kv[:, HV] * ratio[:, HV])
-    pair_bases = [Base(base_mva / mva[:, pair].min(axis=1), per_hv_ohm) for pair in PAIRS]
-    z1, z0 = _pair_impedances(section, three, pair_bases)
-    zm0 = impedance.per_unit(section, "zm0", Base(base_mva / mva[:, HV], per_hv_ohm), may_be_open=True)
+    count = section.number("parallel", 1)
+    pair_mva = np.column_stack([mva[:, pair].min(axis=1) for pair in PAIRS])
+    z_mva, winding_z_mva = _impedance_bases(section, three, pair_mva, mva)
+    pair_bases = [Base(base_mva / z_mva[:, pair], per_hv_ohm).of_several(count) for pair in (HM, HL, ML)]
+    r_of_losses = _load_losses(section, three, pair_mva) * base_mva / (pair_mva * count[:, None])
+    z1, z0 = _pair_impedances(section, three, pair_bases, r_of_losses, _x_r(section, mva[:, HV]))
+    tolerance = section.number("tolerance", 0)
+    hv_base = Base(base_mva / winding_z_mva[:, HV], per_hv_ohm).of_several(count)
+    zm0 = impedance.per_unit(section, "zm0", hv_base, may_be_open=True)
     real_zm0 = (section.measure("zm0").form == REAL) & ~np.isnan(zm0)
     section.refuse(real_zm0, "zm0", "zm0 is a real number, so it has no angle. Write a reactance as j1.0.")
+    section.warn(section.own("z0_hv_share") & np.isnan(zm0), "z0_hv_share", "z0_hv_share has no effect without zm0.")
 
     windings = _windings(section, three)
     winding_bases = [
-        Base(base_mva / mva[:, side] * ratio[:, side] ** 2, 1 / base_impedance_ohm(base_mva, kv[:, side]))
+        Base(
+            per_pu=base_mva / winding_z_mva[:, side] * ratio[:, side] ** 2,
+            per_ohm=1 / base_impedance_ohm(base_mva, kv[:, side]),
+            phase_kv=kv[:, side] * ratio[:, side] / math.sqrt(3),
+        ).of_several(count)
         for side in (HV, MV, LV)
     ]
     zn = _neutrals(section, windings, three, winding_bases)
@@ -81,12 +101,12 @@ def read_transformers(section: Section, base_mva: float, bus_kv: np.ndarray, rat
     return Transformers(
         element=section.elements,
         bus=bus,
-        mva=mva,
+        mva=mva * count[:, None],
         ratio=ratio,
         tap=np.column_stack([section.number(key, 1) for key in ("tap", "mv_tap", "lv_tap")]),
         shift_deg=np.column_stack([np.zeros(len(section)), section.number("mv_shift", 0), section.number("shift", 0)]),
-        z1=z1,
-        z0=z0,
+        z1=z1 * (1 - tolerance[:, None]),
+        z0=z0 * (1 - tolerance[:, None]),
         zm0=zm0,
         zn=zn,
         winding=windings.winding,
@@ -95,13 +115,60 @@ def read_transformers(section: Section, base_mva: float, bus_kv: np.ndarray, rat
         auto=windings.auto,
         has_rating=section.has("mva"),
         oltc=section.flag("oltc"),
+        tolerance=tolerance,
+        z0_hv_share=section.number("z0_hv_share", 0.5),
     )
+
+
+def with_high_impedances(units: Transformers) -> Transformers:
+    """At the upper end of each one's tolerance."""
+    higher = ((1 + units.tolerance) / (1 - units.tolerance))[:, None]
+    return units._replace(z1=units.z1 * higher, z0=units.z0 * higher, tolerance=np.zeros_like(units.tolerance))
+
+
+def _impedance_bases(
+    section: Section, three: np.ndarray, pair_mva: np.ndarray, mva: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The MVA that per-unit figures are on, by pair and by winding: `z_mva`, or else the ratings."""
+    by_pair = pair_mva.copy()
+    by_winding = mva.copy()
+    typed = section.objects("z_mva")
+    for row in np.flatnonzero(section.has("z_mva")).tolist():
+        if len(typed[row]) == 1:
+            by_pair[row] = by_winding[row] = typed[row][0]
+        elif len(typed[row]) == len(PAIRS) and three[row]:
+            by_pair[row] = typed[row]
+        else:
+            section.rows.refuse(row, "z_mva", "z_mva is one figure; or, with an mv bus, those of hm/hl/ml. Correct it.")
+    return by_pair, by_winding
+
+
+def _load_losses(section: Section, three: np.ndarray, pair_mva: np.ndarray) -> np.ndarray:
+    """By pair: r = pk / rating, in per unit of that rating."""
+    for ending in ("", *(f"_{name}" for name in PAIR_NAMES)):
+        key = f"pk{ending}"
+        section.refuse(section.has(key) & ~section.has("mva"), key, f"{key} needs the rating. Give mva or kva.")
+        has_resistance = section.has(f"r1{ending}") | (section.measure(f"z1{ending}").form == COMPLEX)
+        section.refuse(section.has(key) & has_resistance, key, f"{key} gives the resistance again. Keep one.")
+    pk_kw = np.column_stack([section.number(f"pk_{name}") for name in PAIR_NAMES])
+    pk_kw[~three] = np.nan
+    pk_kw[~three, HL] = section.number("pk")[~three]
+    return pk_kw / 1000 / pair_mva
+
+
+def _x_r(section: Section, mva: np.ndarray) -> np.ndarray:
+    is_typical = section.says("x_r", "typical")
+    section.refuse(is_typical & ~section.has("mva"), "x_r", "a typical x_r goes by the rating. Give mva or kva.")
+    x_r = np.where(is_typical, typical.transformer_x_r(mva), section.number("x_r"))
+    advice = "It may be 30% out: give the nameplate's figure where you can."
+    section.remark(is_typical, "x_r", lambda row: f"X/R is taken as {x_r[row]:.3g}, typical of its rating. {advice}")
+    return x_r
 
 
 def _neutrals(section: Section, windings: _Windings, three: np.ndarray, bases: list[Base]) -> np.ndarray:
     """(n, 3). An autotransformer's one neutral is that of its hv winding."""
     own_neutral = np.isin(windings.winding, ("YN", "ZN"))
-    zero_keys = [key for key in section.rows.cells if key[:2] in ("z0", "r0", "x0") or key == "zm0"]
+    zero_keys = [key for key in section.keys_used if key[:2] in ("z0", "r0", "x0") or key == "zm0"]
     ungrounded = ~own_neutral.any(axis=1) & (windings.winding[:, HV] != "") & ~windings.auto
     reason = "its zero-sequence impedance has no effect, as no winding is grounded."
     section.warn(section.own(*zero_keys) & ungrounded, "z0", reason)
@@ -130,22 +197,27 @@ def _check_autotransformers(
 
 
 def _refuse_keys_of_other_kind(section: Section, three: np.ndarray) -> None:
-    for key in section.rows.cells:
+    for key in section.keys_used:
         if key[-2:] in PAIR_NAMES or key.startswith("mv_"):
             section.refuse(
                 section.own(key) & ~three, key, f"{key} is for three windings. Add the mv bus, or delete it."
             )
-        elif key in ("z1", "r1", "x1", "z0", "r0", "x0"):
+        elif key == "z0_hv_share":
+            section.refuse(section.own(key) & three, key, f"{key} is for two windings. Delete it.")
+        elif key in ("z1", "r1", "x1", "z0", "r0", "x0", "pk"):
             advice = f"Give {key}_hm, {key}_hl and {key}_ml."
             section.refuse(section.own(key) & three, key, f"{key} is for two windings. {advice}")
 
 
-def _pair_impedances(section: Section, three: np.ndarray, bases: list[Base]) -> tuple[np.ndarray, np.ndarray]:
-    impedances = Impedances(section)
+def _pair_impedances(
+    section: Section, three: np.ndarray, bases: list[Base], r_of_losses: np.ndarray, x_r: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    impedances = Impedances(section, x_r)
     z1, z0 = np.full((2, len(section), 3), np.nan, complex)
     readings = [(HL, "", ~three, bases[HL])] + [(p, f"_{n}", three, bases[p]) for p, n in enumerate(PAIR_NAMES)]
     for pair, ending, rows, base in readings:
-        positive = impedances.read(f"1{ending}", base)
+        r1 = np.where(rows, r_of_losses[:, pair], np.nan)
+        positive = impedances.read(f"1{ending}", base, r_otherwise=r1 if section.has(f"pk{ending}").any() else None)
         advice = f"Give its impedance, such as `z1{ending}: 8%, x_r: 20`."
         impedance.require(section, positive, f"1{ending}", rows, advice)
         zero = impedances.read(f"0{ending}", base, positive)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from faultcli.errors import FaultcliError, listing
-from faultcli.model.equipment import CONDUCTS, MISSING, Lines
+from faultcli.model.equipment import CONDUCTS, MISSING, OPEN, Lines
 from faultcli.network.branches import GROUND, NO_MUTUALS, Branches, Mutuals, branches, join
 from faultcli.network.topology import Topology
 from faultcli.solver.graph import components
@@ -46,8 +46,11 @@ def load_branches(topology: Topology, sequence: int, y: np.ndarray) -> Branches:
 
 
 def line_impedance(lines: Lines, sequence: int) -> np.ndarray:
+    """A z0 that is not given has a stand-in. No fault is worked that drives a current through it (see zero_data.py),
+    so it only passes a voltage on.
+    """
     if sequence == ZERO:
-        return lines.z0
+        return np.where(lines.zero_path == MISSING, abs(lines.z1) * (1 + 1j), lines.z0)
     return lines.z1 if sequence == POSITIVE else lines.z2
 
 
@@ -56,7 +59,7 @@ def conducting_lines(topology: Topology, sequence: int) -> np.ndarray:
     lines = topology.case.lines
     conducts = topology.active[lines.element]
     if sequence == ZERO:
-        conducts = conducts & (lines.zero_path == CONDUCTS)
+        conducts = conducts & (lines.zero_path != OPEN)
     return np.flatnonzero(conducts)
 
 
@@ -107,7 +110,8 @@ def _invert_coupled_groups(topology: Topology, rows: np.ndarray, y: np.ndarray) 
     branch[rows] = np.arange(len(rows))
     first = branch[case.couplings.first]
     second = branch[case.couplings.second]
-    live = live_couplings(topology) & (first >= 0) & (second >= 0)
+    is_given = case.lines.zero_path == CONDUCTS
+    live = live_couplings(topology) & is_given[case.couplings.first] & is_given[case.couplings.second]
     first = first[live]
     second = second[live]
     mutual = case.couplings.z0[live]

@@ -135,9 +135,12 @@ def _needs_zero_sequence(network: Network, event: Event) -> bool:
     flows = network.prefault.loaded or not all(kind.is_series for kind in types)
     unbalanced = not all(kind.is_balanced for kind in types)
     grounded = [point.bus for kind, point in event.faults if kind.kind not in ("3ph", "ll") and flows and unbalanced]
-    if grounded:
-        network.require_zero_data(np.array(grounded))
-    return bool(grounded) or not network.lacks_zero_data[[fault.point.bus for fault in event.faults]].any()
+    is_lone_shunt = len(types) == 1 and not types[0].is_series
+    if grounded and is_lone_shunt:
+        network.require_zero_data(event.buses(network.case))
+    elif grounded:
+        network.require_whole_zero_data(np.unique(grounded))
+    return bool(grounded) or not network.lacks_zero_data[event.buses(network.case)].any()
 
 
 def _prefault_voltage(network: Network, location: PortLocation) -> complex:

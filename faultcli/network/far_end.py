@@ -44,14 +44,20 @@ def _rest_of_network(network: Network, terminals: np.ndarray, with_zero: bool) -
 
 
 def one_unit_less(network: Network, element: int) -> Network:
-    """Without an element, or one of its parallel circuits. The prefault voltages stay wherever a source still feeds."""
+    """Without an element, or one of its parallel units. The prefault voltages stay wherever a source still feeds."""
     case = network.case
     out = np.flatnonzero(~network.topology.active).tolist()
     circuits = case.unit_count[element]
     if circuits > 1:
         lines = case.lines
         scale = np.where(lines.element == element, circuits / (circuits - 1), 1)
-        case = replace(case, lines=lines._replace(z1=lines.z1 * scale, z2=lines.z2 * scale, z0=lines.z0 * scale))
+        lines = lines._replace(z1=lines.z1 * scale, z2=lines.z2 * scale, z0=lines.z0 * scale)
+        units = case.transformers
+        scale = np.where(units.element == element, circuits / (circuits - 1), 1)[:, None]
+        units = units._replace(
+            z1=units.z1 * scale, z0=units.z0 * scale, zn=units.zn * scale, zm0=units.zm0 * scale[:, 0]
+        )
+        case = replace(case, lines=lines, transformers=units)
     else:
         out.append(element)
     topology = Topology(case, out)
@@ -60,7 +66,7 @@ def one_unit_less(network: Network, element: int) -> Network:
 
 
 def _grounding_admittance(network: Network, terminal: int) -> complex:
-    """What a transformer offers to the zero sequence at one terminal while its others are open."""
+    """What one transformer of a row offers to the zero sequence at one terminal while its others are open."""
     case = network.case
     stamps = network.sequence(ZERO).stamps
     terminals = case.terminals(case.terminal_element[terminal])
@@ -71,4 +77,5 @@ def _grounding_admittance(network: Network, terminal: int) -> complex:
     near = terminal - first
     far = terminals != terminal
     reduced = y[near, near] - y[near, far] @ np.linalg.pinv(y[np.ix_(far, far)], 1e-12) @ y[far, near]  # Kron
+    reduced /= case.unit_count[case.terminal_element[terminal]]
     return reduced if abs(reduced) > 1e-10 * abs(y).max() else 0j

@@ -22,9 +22,14 @@ class Levels(NamedTuple):
     """What each kind of shunt fault draws at each place."""
 
     thevenin: Thevenin
-    current: np.ndarray  # into the fault
+    current: np.ndarray  # into the fault; nan where it has no limit, at an infinite bus
     voltage: np.ndarray  # at the fault
     loop: np.ndarray  # (kinds, places): the impedance that a bolted fault puts behind the source, which sets its X/R
+
+    @property
+    def unlimited(self) -> np.ndarray:
+        """By kind and place."""
+        return np.isnan(self.current).any(axis=1)
 
     def take(self, places: np.ndarray | slice) -> "Levels":
         thevenin = Thevenin(*(part[places] for part in self.thevenin))
@@ -67,7 +72,7 @@ class FaultSolver(ABC):
         self.topology = network.topology
         self.prefault = network.prefault
         self.description = network.description
-        self.notes = network.notes
+        self.notes = list(network.notes)
 
     @abstractmethod
     def faults(self, places: Places, types: Sequence[FaultType], always_z0: bool = False) -> Faults:

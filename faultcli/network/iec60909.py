@@ -7,6 +7,7 @@ import numpy as np
 
 from faultcli.model.case import Case
 from faultcli.model.equipment import NONE
+from faultcli.model.transformers import with_high_impedances
 from faultcli.network import prefault
 from faultcli.network.iec_corrections import Corrections
 from faultcli.network.network import Network
@@ -60,6 +61,8 @@ class IecSolver(SequenceSolver):
 
 
 def iec_solver(case: Case, out: tuple[int, ...], minimum: bool) -> IecSolver:
+    if minimum:
+        case = replace(case, transformers=with_high_impedances(case.transformers))
     return IecSolver(Corrections(Topology(case, out), minimum))
 
 

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from faultcli.case.doubts import Scope
 from faultcli.errors import CaseError, FaultcliError, listing, notes_naming
 from faultcli.model.case import Case
 from faultcli.model.equipment import HL, HV, LV, MV, NONE, PAIRS
 from faultcli.network.topology import Topology
 from faultcli.solver.graph import components
+from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.standards import iec60909
 
 
@@ -49,9 +51,7 @@ class Corrections:
         for unit in self.station_units:
             self.k_source[unit.generator] = unit.k_outside
             self.k_transformer[unit.transformer, HL] = unit.k_outside
-        self.heating = np.ones(len(case.lines.element))
-        if minimum:
-            self.heating = np.nan_to_num(iec60909.heating(case.lines.end_temperature_c), nan=1)
+        self.heating = self._heating()
         if self.data.problems:
             raise CaseError(self.data.problems)
 
@@ -83,6 +83,16 @@ class Corrections:
             [np.where(kv[:, a] < kv[:, b], transformers.bus[:, a], transformers.bus[:, b]) for a, b in PAIRS]
         )
         return np.where(transformers.has_rating[:, None], iec60909.k_t(self.x_t, self.c_max[low_side]), 1.0)
+
+    def _heating(self) -> np.ndarray:
+        """By line and sequence: the resistance that is taken, over the case's own.
+
+        That is the one at 20 degrees C, and in the minimum case the one at the end of the fault where it is known.
+        """
+        lines = self.case.lines
+        if not self.minimum:
+            return 1 / lines.warming
+        return np.nan_to_num(iec60909.heating(lines.end_temperature_c)[:, None] / lines.warming, nan=1)
 
     def _zones(self) -> np.ndarray:
         """By bus: a label for all that lines and switches join."""
@@ -154,18 +164,18 @@ class Corrections:
             tap=np.ones_like(transformers.tap),
         )
 
-        def hot(z: np.ndarray) -> np.ndarray:
-            return z.real * self.heating + 1j * z.imag
+        def heated(z: np.ndarray, sequence: int) -> np.ndarray:
+            return z.real * self.heating[:, sequence] + 1j * z.imag
 
         lines = self.case.lines
-        lines = lines._replace(z1=hot(lines.z1), z2=hot(lines.z2), z0=hot(lines.z0))
+        lines = lines._replace(z1=heated(lines.z1, POSITIVE), z2=heated(lines.z2, NEGATIVE), z0=heated(lines.z0, ZERO))
         return replace(self.case, sources=sources, transformers=transformers, lines=lines)
 
     def notes(self) -> list[str]:
         """On the factors that the case's data do not allow."""
         case = self.case
         sources = case.sources
-        found = []
+        found = [str(doubt.problem) for doubt in case.doubts_in(Scope.IEC_CURRENTS)]
 
         def note(elements: np.ndarray, text: str) -> None:
             found.extend(notes_naming(case.element_names(elements[self.topology.active[elements]]), text))
@@ -186,6 +196,6 @@ class Corrections:
         )
         note(
             case.lines.element[np.isnan(case.lines.end_temperature_c) & (case.lines.z1.real != 0)],
-            "line {} has no end_temperature, so it stays at 20 °C: the minimum comes out too high.",
+            "line {} has no end_temperature, so it is not heated: the minimum comes out too high.",
         )
         return found

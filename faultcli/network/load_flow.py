@@ -112,7 +112,33 @@ def _equations(
         s=generation - load,
         slack=slack_bus,
         pv_bus=pv_bus & ~slack_bus,
+        regulated=_regulated_nodes(topology, regulating),
     )
+
+
+def _regulated_nodes(topology: Topology, regulating: np.ndarray) -> np.ndarray:
+    """By node: where its sources hold their voltage. A node is held by its own sources, or by those of one other."""
+    case = topology.case
+    sources = case.sources
+    rows = np.flatnonzero(regulating)
+    node = topology.node[sources.bus[rows]]
+    target = topology.node[sources.v_at[rows]]
+    remote = node != target
+    regulated = np.arange(topology.node_count)
+    regulated[node[remote]] = target[remote]
+
+    holders = np.bincount(regulated[np.unique(node)], minlength=topology.node_count)
+    is_contested = (holders[target] > 1) | np.isin(target, node)
+    is_apart = topology.island[sources.bus[rows]] != topology.island[sources.v_at[rows]]
+    has_own_v = ~np.isnan(sources.v[rows])
+    wrong = (remote & (is_contested | is_apart)) | (has_own_v & (regulated[node] != target))
+    if wrong.any():
+        names = listing(case.element_names(sources.element[rows[wrong]]))
+        raise FaultcliError(
+            f"{names} cannot hold its voltage where v_at says. That bus must be in its island and held by no other "
+            "source, and sources on one bus must hold the same one."
+        )
+    return regulated
 
 
 def _bus_kinds(equations: Equations, at_limit: np.ndarray) -> np.ndarray:
@@ -173,6 +199,8 @@ def _first_solution(
     for start in _starts(topology, equations, stated, setpoint, slack):
         v = np.where(equations.pv_bus, start / abs(start) * abs(setpoint), start)
         v[slack] = setpoint[slack]
+        held = equations.regulated[equations.remote]
+        v[held] *= abs(setpoint[equations.remote] / v[held])
         solution = _solve(equations, v, options)
         if solution.converged:
             return solution
@@ -216,6 +244,8 @@ def _solve(equations: Equations, v: np.ndarray, options: FlowOptions) -> Iterati
     most = options.most_iterations or MOST_ITERATIONS[options.solver]
     if options.solver == "newton":
         return load_flow.newton(equations, v, options.tolerance_pu, most)
+    if len(equations.remote):
+        raise FaultcliError("Gauss-Seidel holds no voltage at another bus (v_at). Use --solver newton.")
     return load_flow.gauss_seidel(equations, v, options.tolerance_pu, most, options.acceleration)
 
 
@@ -237,7 +267,7 @@ def _enforce_limits(
         above_q_max = equations.pv_bus & (q > q_max + _LIMIT_MARGIN_PU)
         below_q_min = equations.pv_bus & (q < q_min - _LIMIT_MARGIN_PU)
 
-        v_error = abs(solution.v) - setpoint
+        v_error = abs(solution.v[unlimited.regulated]) - setpoint
         needs_less_q = (at_limit == Limit.Q_MAX) & (v_error > _LIMIT_MARGIN_PU)
         needs_more_q = (at_limit == Limit.Q_MIN) & (v_error < -_LIMIT_MARGIN_PU)
         released = (needs_less_q | needs_more_q) & (releases < _MOST_RELEASES) & (q_min < q_max)
@@ -253,7 +283,8 @@ def _enforce_limits(
         q_limit = np.select([at_limit == Limit.Q_MAX, at_limit == Limit.Q_MIN], [q_max, q_min], 0)
         pv_bus = unlimited.pv_bus & (at_limit == Limit.NONE)
         equations = unlimited._replace(s=unlimited.s + 1j * q_limit, pv_bus=pv_bus)
-        start = np.where(released, solution.v / abs(solution.v) * setpoint, solution.v)
+        start = solution.v.copy()
+        start[unlimited.regulated[released]] *= setpoint[released] / abs(start[unlimited.regulated[released]])
         again = _solve(equations, start, options)
         solution = again._replace(iterations=solution.iterations + again.iterations)
         if not solution.converged:

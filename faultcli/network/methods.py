@@ -1,5 +1,6 @@
 """Which solver answers for a case."""
 
+from faultcli.errors import notes_naming
 from faultcli.model.case import Case
 from faultcli.network.fault_solver import FaultSolver
 from faultcli.network.network import Conditions, build_network
@@ -8,4 +9,16 @@ from faultcli.network.sequence_solver import SequenceSolver
 
 def classical_solver(case: Case, conditions: Conditions) -> FaultSolver:
     """The case as it is, with no standard's factors."""
-    return SequenceSolver(build_network(case, conditions))
+    solver = SequenceSolver(build_network(case, conditions))
+    solver.notes += _idle_setpoints(solver)
+    return solver
+
+
+def _idle_setpoints(solver: FaultSolver) -> list[str]:
+    """Only a load flow holds a source's v. One that the state has anyway is no loss."""
+    sources = solver.case.sources
+    differs = abs(abs(sources.v) - abs(solver.prefault.v[sources.v_at])) > 1e-4
+    idle = sources.element[solver.topology.running & differs & (not solver.network.is_load_flow)]
+    state = solver.prefault.description
+    text = f"the v of {{}} has no effect, as the prefault state is {state}. For a load flow, use --prefault flow."
+    return notes_naming(solver.case.element_names(idle), text)

@@ -8,7 +8,6 @@ import numpy as np
 
 from faultcli.errors import FaultcliError, listing
 from faultcli.model.case import Case
-from faultcli.model.equipment import HV, MISSING
 from faultcli.network import equipment, prefault
 from faultcli.network.branches import GROUND, branches, join
 from faultcli.network.prefault import Prefault
@@ -16,7 +15,7 @@ from faultcli.network.sequence import SequenceNetwork
 from faultcli.network.switches import SwitchCurrents
 from faultcli.network.topology import Topology
 from faultcli.network.transformers import transformer_branches
-from faultcli.solver.graph import components
+from faultcli.network.zero_data import MissingData, elements_without_data
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin
 
@@ -101,57 +100,26 @@ class Network:
     @cached_property
     def without_zero_data(self) -> np.ndarray:
         """Marks the elements in service whose place in the zero sequence the case does not give."""
-        case = self.case
-        missing = np.zeros(len(case.element_ids), bool)
-        missing[case.sources.element] = (case.sources.zero_path == MISSING) & case.sources.feeds
-        missing[case.lines.element] = case.lines.zero_path == MISSING
-        missing[case.transformers.element] = case.transformers.winding[:, HV] == ""
-        return missing & self.topology.active
+        return elements_without_data(self.topology)
 
     @cached_property
-    def _zero_reach(self) -> np.ndarray:
-        """By bus: a label for all that zero-sequence current could reach, whatever the missing data are."""
-        case = self.case
-        node = self.topology.node
-        live = equipment.live_couplings(self.topology)
-        coupled = [node[case.lines.from_bus[lines[live]]] for lines in (case.couplings.first, case.couplings.second)]
-        unknown = [node[buses] for buses in case.links(self.without_zero_data)]
-        first, second = map(np.concatenate, zip(self.sequence(ZERO).edges, coupled, unknown, strict=True))
-        return components(self.topology.node_count, first, second)[node]
+    def missing_data(self) -> MissingData:
+        return MissingData(self.sequence(ZERO), self.without_zero_data)
 
     @cached_property
     def lacks_zero_data(self) -> np.ndarray:
-        """Marks the buses at which a ground fault depends on data that are missing."""
-        case = self.case
-        at = case.terminal_bus[self.without_zero_data[case.terminal_element]]
-        return np.isin(self._zero_reach, self._zero_reach[at]) if len(at) else np.zeros(len(case.bus_ids), bool)
+        """Marks the buses at which a lone ground fault depends on data that are missing."""
+        return self.missing_data.lacking if self.without_zero_data.any() else np.zeros(len(self.case.bus_ids), bool)
 
     def require_zero_data(self, buses: np.ndarray) -> None:
-        case = self.case
-        if not len(affected := buses[self.lacks_zero_data[buses]]):
-            return
-        reached = np.isin(self._zero_reach[case.terminal_bus], self._zero_reach[affected])
-        lacking = np.unique(case.terminal_element[reached & self.without_zero_data[case.terminal_element]])
-        lines = [
-            f"a ground fault or an open conductor at bus {listing(case.bus_names(affected), 6)} "
-            "needs zero-sequence data that the case lacks:"
-        ]
-        remedies = {
-            "generators": "z0, or `connection: Y` if ungrounded",
-            "motors": "z0, or `connection: Y` if ungrounded",
-            "grids": "slg_mva, slg_ka, x0_x1 or z0; or `connection: Y` if ungrounded",
-            "transformers": "the connection, such as Dyn11",
-            "lines": "z0, or the ratio z0_z1",
-        }
-        for name, remedy in remedies.items():
-            elements = np.intersect1d(lacking, case.elements_of(name))
-            if len(elements):
-                file, row_lines = case.written[name]
-                _, row = case.place(elements[0])
-                lines.append(
-                    f"{file}:{row_lines[row]}: {name} {listing(case.element_names(elements), 40)}: give {remedy}."
-                )
-        raise FaultcliError("\n  ".join([*lines, "The faults 3ph and ll need none of it: try --fault 3ph,ll."]))
+        """For a lone ground fault at each of the buses."""
+        if len(affected := np.unique(buses[self.lacks_zero_data[buses]])):
+            raise self.missing_data.refusal(affected, self.missing_data.on_the_way(affected))
+
+    def require_whole_zero_data(self, buses: np.ndarray) -> None:
+        """For whatever can drive zero-sequence current round any loop: a break, or faults at once."""
+        if self.without_zero_data.any() and len(elements := self.missing_data.within_reach(buses)):
+            raise self.missing_data.refusal(buses, elements)
 
 
 def build_network(case: Case, conditions: Conditions = Conditions()) -> Network:  # noqa: B008

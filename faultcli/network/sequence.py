@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from faultcli import progress
+from faultcli.model.equipment import UNLIMITED_PU
 from faultcli.network.branches import GROUND, Branches, Mutuals, stamp
 from faultcli.network.topology import Topology
 from faultcli.solver.graph import components, potentials, touching
@@ -89,4 +90,5 @@ class SequenceNetwork:
     @cached_property
     def noise_pu(self) -> float:
         """An admittance that rounding in Ybus cannot reach."""
-        return 1e-13 * float(abs(self.stamps.y).max(initial=1))
+        y = abs(self.stamps.y)
+        return 1e-13 * float(y[y < UNLIMITED_PU].max(initial=1))  # an infinite bus has no voltage to err in

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultcli import progress
 from faultcli.errors import FaultcliError, listing
-from faultcli.model.equipment import NONE
+from faultcli.model.equipment import NONE, UNLIMITED_PU
 from faultcli.model.faults import Event, FaultType, Places, has_ground_fault
 from faultcli.network import far_end, outage, transfer
 from faultcli.network.event import Solved, solve_event
@@ -15,6 +15,8 @@ from faultcli.network.network import Network
 from faultcli.solver.inverse import Singular
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin, solve_shunt
+
+_NO_VALUE = complex(np.nan, np.nan)
 
 
 class SequenceSolver(FaultSolver):
@@ -28,12 +30,15 @@ class SequenceSolver(FaultSolver):
 
     def event(self, event: Event) -> Solved:
         network, _ = next(self.networks_for(np.array([event.faults[0].point.bus])))
-        return solve_event(network, event)
+        solved = solve_event(network, event)
+        if (abs(solved.current) > UNLIMITED_PU).any():
+            raise FaultcliError(f"{event.name}: a fault at an infinite bus has no limit. Give the grid its sc_mva.")
+        return solved
 
     def thevenin(self, places: Places, types: Sequence[FaultType], always_z0: bool = False) -> Thevenin:
         needs_z0 = has_ground_fault(types)
         if needs_z0:
-            self.network.require_zero_data(places.bus)
+            self.network.require_zero_data(np.r_[places.bus, places.far_bus(self.case)])
         parts = np.zeros((len(Thevenin._fields), len(places.bus)), complex)
         for network, served in self.networks_for(places.bus):
             progress.stage("inverting")
@@ -59,7 +64,13 @@ class SequenceSolver(FaultSolver):
                     f"a {fault.kind} fault at bus {names} meets no impedance, as the reactances cancel (series "
                     "resonance). Check the capacitors and the negative reactances, or add resistance."
                 ) from None
-        return Levels(thevenin, current, voltage, np.array([thevenin.of_fault(fault.kind) for fault in types]))
+        loop = np.array([thevenin.of_fault(fault.kind) for fault in types])
+        unlimited = abs(current).max(axis=1, keepdims=True) > UNLIMITED_PU
+        if unlimited.any():
+            current = np.where(unlimited, _NO_VALUE, current)
+            voltage = np.where(unlimited, _NO_VALUE, voltage)
+            loop = np.where(unlimited[:, 0], _NO_VALUE, loop)
+        return Levels(thevenin, current, voltage, loop)
 
     def far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
         buses = self.case.terminal_bus[terminals]

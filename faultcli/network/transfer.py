@@ -6,7 +6,7 @@ end and x at its `to` end. That holds for coupled lines too. Each function takes
 
 import numpy as np
 
-from faultcli.model.equipment import CONDUCTS, NONE
+from faultcli.model.equipment import NONE, OPEN
 from faultcli.model.faults import Places
 from faultcli.network.network import Network
 from faultcli.network.sequence import SequenceNetwork
@@ -36,11 +36,12 @@ def thevenin(network: Network, places: Places, with_zero: bool) -> Thevenin:
         z[rows] = np.where(np.isnan(z[rows]), np.nan, at_point)
         return z
 
+    at_buses.z0[rows[network.lacks_zero_data[far_bus]]] = np.nan
     v = at_buses.v.copy()
     v[rows] += x * (network.prefault.v[far_bus] - v[rows])
     return Thevenin(
         v=v,
-        z0=along_the_line(ZERO, at_buses.z0, np.where(lines.zero_path == CONDUCTS, lines.z0, np.nan)),
+        z0=along_the_line(ZERO, at_buses.z0, np.where(lines.zero_path == OPEN, np.nan, lines.z0)),
         z1=along_the_line(POSITIVE, at_buses.z1, lines.z1),
         z2=along_the_line(NEGATIVE, at_buses.z2, lines.z2),
     )
@@ -99,7 +100,7 @@ def floating_share(network: Network, places: Places, node: np.ndarray) -> np.nda
     faulted = network.topology.node[places.bus]
     follows = matrix.floating[faulted] & (matrix.island[node] == matrix.island[faulted])
     on_line = np.flatnonzero(places.line != NONE)
-    follows[on_line] &= network.case.lines.zero_path[places.line[on_line]] == CONDUCTS
+    follows[on_line] &= network.case.lines.zero_path[places.line[on_line]] != OPEN
     return np.divide(matrix.weight[node], matrix.weight[faulted], out=np.zeros(len(node), complex), where=follows)
 
 

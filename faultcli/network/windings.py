@@ -34,7 +34,7 @@ class Windings(NamedTuple):
 
 def zero_sequence_branches(case: Case, units: Transformers, terminal: np.ndarray, a: np.ndarray) -> Branches:
     """A star of four legs, one to each bus and one to ground, and the paths that do not pass its star point."""
-    windings = Windings(case, units, terminal, a * polarity(units), star_legs(units, units.z0))
+    windings = Windings(case, units, terminal, a * polarity(units), leakages(units))
 
     to_ground = magnetizing(units)
     for side in WINDINGS:
@@ -52,6 +52,15 @@ def zero_sequence_branches(case: Case, units: Transformers, terminal: np.ndarray
         parts.append(grounded_zigzag(windings, side))
     parts.append(ungrounded_auto(windings, to_ground))
     return join(parts)
+
+
+def leakages(units: Transformers) -> np.ndarray:
+    """The legs of the star. Where z0 of two windings is parted matters only to zm0, which joins the star point."""
+    legs = star_legs(units, units.z0)
+    two = units.bus[:, MV] < 0
+    legs[two, HV] = units.z0[two, HL] * units.z0_hv_share[two]
+    legs[two, LV] = units.z0[two, HL] * (1 - units.z0_hv_share[two])
+    return legs
 
 
 def polarity(units: Transformers) -> np.ndarray:

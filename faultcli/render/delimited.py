@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from faultcli.render.result import Table, block_cells, row_count, started
+from faultcli.render.result import Result, Table, block_cells, row_count, started
 
 JSON_SCHEMA_VERSION = 1
 _FORMULA = re.compile(r"^'*[=+\-@\t\r]", re.M)
@@ -31,13 +31,20 @@ def csv_text(table: Table, delimiter: str = ",", decimal: str = ".") -> Iterator
             yield "\n".join(map(delimiter.join, zip(*block_cells(block, escaped, "", decimal), strict=True))) + "\n"
 
 
-def json_text(tables: Sequence[Table]) -> Iterator[str]:
+def _with_notes(result: Result) -> Iterator[Table]:
+    """The notes come last, as working out the rows may add some."""
+    yield from result.tables
+    if notes := list(dict.fromkeys(result.notes())):
+        yield Table("notes", lambda: [{"note": notes}])
+
+
+def json_text(result: Result) -> Iterator[str]:
     def quoted(column: list[str]) -> list[str]:
         known = {cell: json.dumps(cell or None) for cell in set(column)}
         return [known[cell] for cell in column]
 
     opening = f'{{\n"schema": {JSON_SCHEMA_VERSION}'
-    for table in tables:
+    for table in _with_notes(result):
         blocks = started(table.blocks())
         before = "\n"
         yield f'{opening},\n"{table.name}": ['

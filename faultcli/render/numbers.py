@@ -24,6 +24,8 @@ def rectangular(z: complex, digits: int = 4) -> str:
 
 def figure(value: float) -> str:
     """Four significant digits, with no exponent at the sizes that currents have."""
+    if math.isnan(value):
+        return "-"
     if value == 0 or not 1e-4 <= abs(value) < 1e9:
         return f"{value:.3g}"
     return f"{value:.{max(0, 3 - math.floor(math.log10(abs(float(f'{value:.4g}')))))}f}"

@@ -12,7 +12,7 @@ from faultcli.render.result import Heading, Part, Result, View, is_text, view_ce
 from faultcli.version import __version__
 
 _CHUNK_CHARACTERS = 1 << 16
-_VERDICTS = ("pass", "marginal", "fail")
+_VERDICTS = ("pass", "unsure", "marginal", "fail")
 _WRAPS_FROM = 28  # characters in a cell
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 

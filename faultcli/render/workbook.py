@@ -20,7 +20,7 @@ def write_workbook(result: Result, file: BinaryIO) -> None:
     try:
         for each in result.tables:
             _write_sheet(book.create_sheet(each.name), each)
-        if notes := list(result.notes()):
+        if notes := list(dict.fromkeys(result.notes())):
             _write_sheet(book.create_sheet("notes"), table("notes", {"note": notes}))
     except BaseException:
         for sheet in book.worksheets:

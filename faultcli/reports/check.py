@@ -10,11 +10,10 @@ from faultcli.reports.wording import counted
 from faultcli.studies.check import Findings
 
 
-def check_result(case: Case, found: Findings) -> Result:
-    warnings = [*case.warnings, *map(Problem, found.notes)]
-    findings = [("warning", problem) for problem in warnings] + [
-        ("note", Problem(note)) for note in _notes(case, found)
-    ]
+def check_result(case: Case, found: Findings, strict: bool) -> Result:
+    warnings = [*case.warnings, *map(Problem, found.warnings)]
+    notes = [*case.remarks, *map(Problem, found.notes), *map(Problem, _notes(case, found))]
+    findings = [("warning", problem) for problem in warnings] + [("note", problem) for problem in notes]
     rows = table(
         "findings",
         {
@@ -31,7 +30,7 @@ def check_result(case: Case, found: Findings) -> Result:
         f"{case.name}: {_contents(case)}",
         *(f"{level}: {problem}" for level, problem in findings),
     ]
-    return Result(case.name, [rows], lambda: parts)
+    return Result(case.name, [rows], lambda: parts, failed=strict and bool(warnings))
 
 
 def _notes(case: Case, found: Findings) -> list[str]:
@@ -46,5 +45,7 @@ def _notes(case: Case, found: Findings) -> list[str]:
 
 
 def _contents(case: Case) -> str:
-    sizes = {name: len(written.lines) for name, written in case.written.items() if name != "scenarios"}
+    sizes = {
+        name: len(written.lines) for name, written in case.written.items() if name not in ("scenarios", "line_types")
+    }
     return ", ".join(f"{size} {name if size > 1 else NOUNS[name][0]}" for name, size in sizes.items() if size)

@@ -6,14 +6,15 @@ import numpy as np
 
 from faultcli.errors import listing
 from faultcli.render.result import Block, Column, Heading, Part, Result, View, table, take
+from faultcli.reports.configurations import CONFIGURATION
 from faultcli.reports.wording import current_unit
 from faultcli.studies.diff import Difference, Status
 
 
 def diff_result(found: Difference, title: str, every_row: bool) -> Result:
     block: Block = {
-        "location": [bus for bus, _ in found.new.faults],
-        "fault": [kind for _, kind in found.new.faults],
+        "location": [fault.bus for fault in found.new.faults],
+        "fault": [fault.kind for fault in found.new.faults],
         "status": found.status.tolist(),
         "old_pu": found.old.pu,
         "new_pu": found.new.pu,
@@ -23,6 +24,9 @@ def diff_result(found: Difference, title: str, every_row: bool) -> Result:
         "new_mva": found.new.mva,
         "change_percent": 100 * found.change,
     }
+    configurations = [fault.configuration for fault in found.new.faults]
+    if any(configurations):
+        block["configuration"] = configurations
     rows = table("diff", block if every_row else take(block, np.flatnonzero(found.counts)))
     number = {status: int((found.status == status).sum()) for status in Status}
     moved = ", ".join(f"{number[status]} {status}" for status in (Status.CHANGED, Status.ADDED, Status.REMOVED))
@@ -34,7 +38,7 @@ def diff_result(found: Difference, title: str, every_row: bool) -> Result:
         unit = current_unit(np.fmax(found.old.ka, found.new.ka))
         columns = [Column("location", "Bus"), Column("fault", "Fault"), Column("status", "Status")]
         columns += [unit.column("old", "Old"), unit.column("new", "New"), Column("change_percent", "Change %", ".2f")]
-        parts.append(View("", rows, columns))
+        parts.append(View("", rows, [*columns, CONFIGURATION] if any(configurations) else columns))
     return Result(title, [rows], lambda: parts, lambda: _notes(found), failed=bool(found.counts.any()))
 
 

@@ -10,6 +10,7 @@ from faultcli.render.drawing.charts import Series, bar_chart
 from faultcli.render.drawing.lettering import INK, Text
 from faultcli.render.page import Figure
 from faultcli.render.result import Block, Column, View, table
+from faultcli.reports.configurations import CONFIGURATION
 from faultcli.reports.diagrams.figures import figure_of
 from faultcli.reports.diagrams.scope import Scope, choose_scope
 from faultcli.reports.notes import reasons_for_less
@@ -33,16 +34,19 @@ class LevelViews:
         self.x_r = levels.x_r
         self.what = what
         self.in_ka = not np.isnan(self.case.bus_kv[self.buses]).any()
-        of_any_fault = reasons_for_less(network.topology, self.buses, levels.unfed, np.zeros(len(self.buses), bool))
-        of_ground_faults = reasons_for_less(network.topology, self.buses, levels.unfed, levels.ungrounded)
-        self.notes = [
-            list(filter(None, dict.fromkeys(both))) for both in zip(of_any_fault, of_ground_faults, strict=True)
-        ]
+        self.lacking = levels.lacking
+        self.configurations: list[str] = []  # by bus: that of its highest level, where the case has any
+
+        def reasons(ungrounded: np.ndarray) -> list[str]:
+            return reasons_for_less(network.topology, self.buses, levels.unfed, ungrounded, levels.unlimited)
+
+        both = zip(reasons(np.zeros(len(self.buses), bool)), reasons(levels.ungrounded), strict=True)
+        self.notes = [list(filter(None, dict.fromkeys(pair))) for pair in both]
 
     def left_out(self) -> str:
         """Says which ground faults were not worked out for want of data, if any."""
         case = self.case
-        lacking = np.isnan(self.current_pu).any(axis=0)
+        lacking = self.lacking
         if not lacking.any():
             return ""
         kinds = " and ".join(kind_text(fault.kind) for fault in self.types if fault.is_ground_fault)
@@ -60,7 +64,9 @@ class LevelViews:
 
     def highest(self) -> tuple[int, int]:
         """The positions of its kind and its bus. Of currents that differ only by rounding, the first."""
-        kind, bus = np.unravel_index(np.nanargmax(self.current.astype(np.float32)), self.current.shape)
+        kind, bus = np.unravel_index(
+            np.nan_to_num(self.current, nan=-1).astype(np.float32).argmax(), self.current.shape
+        )
         return int(kind), int(bus)
 
     def scope(self, depth: int | None) -> Scope:
@@ -101,6 +107,9 @@ class LevelViews:
         columns += [Column(f"{kind}_x_r", f"{kind_text(kind)} X/R", ".2f") for kind in chief]
         columns = [column for column in columns if not np.isnan(block[column.key]).all()]
         notes = [Column("note", "Note")] if any(block["note"]) else []
+        if self.configurations:
+            block[CONFIGURATION.key] = self.configurations
+            columns.append(CONFIGURATION)
         title = f"The {self.what} of a bolted fault at each bus"
         return View(title, table("levels", block), [Column("location", "Bus"), *columns, *notes])
 
@@ -111,7 +120,7 @@ class LevelViews:
 
 def levels_chart(names: Sequence[str], series: Sequence[Series], what: str, unit: str) -> Figure:
     """Of many places, the highest."""
-    series = [each for each in series if not np.isnan(each.values).all()]
+    series = [each for each in series if not np.isnan(each.values).all()] or series
     rows = np.arange(len(names))
     remark = ""
     if len(names) > MOST_BARS:

@@ -1,16 +1,18 @@
 """What a reader should know about a result, beside its numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from faultcli.errors import listing
+from faultcli.case.doubts import Doubt
+from faultcli.errors import listing, notes_naming
 from faultcli.model.case import Case
 from faultcli.model.equipment import NONE
 from faultcli.model.faults import Event, Places
 from faultcli.network.event import Solved
 from faultcli.network.network import Network
 from faultcli.network.topology import Topology
+from faultcli.studies.levels import INFINITE_BUS
 
 
 def event_notes(network: Network, event: Event, solved: Solved) -> Iterator[str]:
@@ -33,16 +35,42 @@ def parallel_circuit_notes(case: Case, places: Places) -> Iterator[str]:
         yield f"the fault is on all parallel circuits of {name} at once. To fault one, write each as a line of its own."
 
 
-def reasons_for_less(topology: Topology, buses: np.ndarray, unfed: np.ndarray, ungrounded: np.ndarray) -> list[str]:
-    """Why a fault at each bus draws less than one might think. `ungrounded` marks ground faults with no path."""
+def reasons_for_less(
+    topology: Topology, buses: np.ndarray, unfed: np.ndarray, ungrounded: np.ndarray, unlimited: np.ndarray
+) -> list[str]:
+    """Why a fault at each bus draws less than one might think, or has no figure.
+
+    `ungrounded` marks the ground faults that have no path.
+    """
     only_motors = ~topology.fed_by(~topology.case.sources.is_motor)[buses]
-    reasons = ["no source feeds it", "no path to ground", "only motors feed it"]
-    return np.select([unfed, ungrounded, only_motors], reasons, "").tolist()
+    reasons = [INFINITE_BUS, "no source feeds it", "no path to ground", "only motors feed it"]
+    return np.select([unlimited, unfed, ungrounded, only_motors], reasons, "").tolist()
 
 
 def unfed_notes(case: Case, unfed: np.ndarray) -> Iterator[str]:
     if len(unfed):
         yield f"no source feeds bus {listing(case.bus_names(unfed))}, so a fault there draws no current."
+
+
+def unlimited_notes(case: Case, buses: np.ndarray) -> list[str]:
+    text = "bus {} is an infinite bus, so a fault there has no limit and no figure. For one, give sc_mva."
+    return notes_naming(case.bus_names(np.unique(buses)), text)
+
+
+def unsure_notes(items: Iterable[tuple[str, Sequence[Doubt]]]) -> Iterator[str]:
+    """Each item is a name, and the doubts under which it does not pass."""
+    names: dict[str, dict[str, None]] = {}
+    for name, doubts in items:
+        if doubts:
+            places = "; ".join(str(doubt.problem._replace(message="")) for doubt in doubts)
+            reason = (
+                "rests on what is missing at"
+                if doubts[0].is_gap
+                else "passes as typed, but not as more likely meant at"
+            )
+            names.setdefault(f"{reason} {places}", {})[name] = None
+    for reason, unsure in names.items():
+        yield f"{listing(list(unsure))} is unsure: it {reason}."
 
 
 def switch_notes(network: Network) -> Iterator[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from faultcli.errors import listing, notes_naming
 from faultcli.model.equipment import NONE
 from faultcli.render.result import Block, Column, Heading, Part, Result, View, interleave, table
+from faultcli.reports.notes import unlimited_notes
 from faultcli.reports.wording import counted, current_unit
 from faultcli.studies.outages import Outages
 
@@ -64,7 +65,9 @@ def _notes(found: Outages) -> Iterator[str]:
             f"the outage of {listing(names)} is left out, and may be the lowest: try --prefault flat. "
             f"With {names[0]} out, {next(iter(found.unsolved.values()))}"
         )
-    several = case.element_names(case.lines.element[case.unit_count[case.lines.element] > 1])
+    yield from unlimited_notes(case, found.buses[np.isnan(found.intact_pu).any(axis=0)])
+    branches = case.elements_of("transformers", "lines")
+    several = case.element_names(branches[case.unit_count[branches] > 1])
     yield from notes_naming(
         several, "an outage of {} takes out all its parallel circuits. For one, write a row for each."
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from faultcli import limits
 from faultcli.case.fields import NOUNS
+from faultcli.case.values import KM
 from faultcli.errors import notes_naming
 from faultcli.model.case import Case
 from faultcli.model.equipment import PAIRS
@@ -18,7 +19,7 @@ from faultcli.render.result import Block, Column, Heading, Part, Result, Table, 
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO, without_noise
 from faultcli.studies.show import Matrix, per_unit, ybus, zbus
 
-TABLES = ("perunit", "bases", "lines", "ybus", "zbus")
+TABLES = ("perunit", "bases", "lines", "conductors", "ybus", "zbus")
 _NO_ROW = {
     "ybus": "bus {} shares the row of the bus that closed switches join it to.",
     "zbus": "bus {} has no path to ground in the SEQUENCE sequence, and so no entries in Zbus.",
@@ -33,10 +34,13 @@ def show_result(network: Network, names: Sequence[str], sequence: int, buses: np
     for name in names:
         if name in ("ybus", "zbus"):
             matrix = ybus(network, sequence, buses) if name == "ybus" else zbus(network, sequence, buses)
-            block = _entries(case, matrix)
-            tables.append(table(name, block))
-            parts.append(_matrix_view(f"{name.title()}, {NAMES[sequence]} sequence, in per unit", block))
+            tables.append(table(name, _entries(case, matrix)))
+            parts.append(matrix_view(f"{name.title()}, {NAMES[sequence]} sequence, in per unit", case, matrix))
             notes += notes_naming(case.bus_names(matrix.absent), _NO_ROW[name].replace("SEQUENCE", NAMES[sequence]))
+        elif name == "conductors":
+            view = _conductors_view(case)
+            tables.append(view.table)
+            parts.append(view)
         elif name == "lines":
             tables.append(table(name, _line_constants(case)))
             parts += _line_views(case)
@@ -46,6 +50,8 @@ def show_result(network: Network, names: Sequence[str], sequence: int, buses: np
             parts.append(view)
     if "perunit" in names and "lines" not in names and case.lines.z012:
         parts += _line_views(case)
+    if "perunit" in names and "conductors" not in names and case.lines.cable:
+        parts.append(_conductors_view(case))
     return Result(case.name, tables, lambda: parts, lambda: notes)
 
 
@@ -116,6 +122,30 @@ def _zero_paths(network: Network) -> dict[int, str]:
     return paths
 
 
+def _conductors_view(case: Case) -> View:
+    """What was taken for the lines that name their conductor."""
+    lines = case.lines
+    rows = np.array(list(lines.cable), int)
+    cables = lines.cable.values()
+    circuits = case.unit_count[lines.element[rows]]
+    ohm_per_km = lines.z1[rows] * circuits * case.base_ohm[lines.from_bus[rows]] / lines.length_km[rows]
+    block: Block = {
+        "element": case.element_names(lines.element[rows]),
+        "metal": [cable.metal for cable in cables],
+        "area_mm2": np.array([cable.area_mm2 for cable in cables]),
+        "parallel": circuits,
+        "r1_ohm_km": ohm_per_km.real,
+        "x1_ohm_km": ohm_per_km.imag,
+        "r1_ohm_kft": ohm_per_km.real * KM["kft"],
+        "x1_ohm_kft": ohm_per_km.imag * KM["kft"],
+        "source": [cable.source for cable in cables],
+    }
+    columns = [Column("element", "Element"), Column("area_mm2", "mm2", ".4g"), Column("parallel", "Sets", ".0f")]
+    columns += [Column(f"{part}1_ohm_{per}", f"{part.upper()} ohm/{per}") for per in ("km", "kft") for part in "rx"]
+    title = f"Conductors as they were taken: one set, at {case.frequency_hz:g} Hz"
+    return View(title, table("conductors", block), [*columns, Column("source", "From")])
+
+
 def _dropped_coupling(z012: np.ndarray) -> float:
     return float(abs(z012 - np.diag(np.diag(z012))).max() / abs(z012[1, 1]))
 
@@ -159,7 +189,8 @@ def _entries(case: Case, matrix: Matrix) -> Block:
     return {"row": case.bus_names(matrix.row), "col": case.bus_names(matrix.col), "re": value.real, "im": value.imag}
 
 
-def _matrix_view(title: str, block: Block) -> View:
+def matrix_view(title: str, case: Case, matrix: Matrix) -> View:
+    block = _entries(case, matrix)
     names = list(dict.fromkeys(block["row"]))
     if len(names) <= limits.TEXT_MATRIX_BUSES and len(block["row"]) == len(names) ** 2:
         return _grid(title, names, (block["re"] + 1j * block["im"]).reshape(len(names), -1))

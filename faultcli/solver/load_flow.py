@@ -23,6 +23,12 @@ class Equations(NamedTuple):
     s: np.ndarray
     slack: np.ndarray
     pv_bus: np.ndarray
+    regulated: np.ndarray  # by slack or PV bus: the bus whose |V| it keeps in place of its own, as a rule itself
+
+    @property
+    def remote(self) -> np.ndarray:
+        """The buses that keep the |V| of another."""
+        return np.flatnonzero((self.slack | self.pv_bus) & (self.regulated != np.arange(len(self.s))))
 
     def power(self, v: np.ndarray) -> np.ndarray:
         return v * sum_by(self.rows, self.y * v[self.cols], len(v)).conj()
@@ -79,12 +85,17 @@ def newton(equations: Equations, v: np.ndarray, tolerance_pu: float, most_iterat
     pq_bus = ~equations.slack & ~equations.pv_bus
     unknown = np.concatenate([pv_or_pq_bus, pq_bus])  # every angle, then every magnitude
     number = np.where(unknown, np.cumsum(unknown) - 1, -1)
+    # Where a bus regulates another, its own magnitude is unknown in place of the other's.
+    column = number.copy()
+    remote = equations.remote
+    column[count + remote] = number[count + equations.regulated[remote]]
+    column[count + equations.regulated[remote]] = -1
 
     # Each of the four blocks has the entries of Y, and then a diagonal.
     i = np.concatenate([equations.rows, np.arange(count)])
     k = np.concatenate([equations.cols, np.arange(count)])
     rows = number[np.concatenate([i, i, i + count, i + count])]
-    cols = number[np.concatenate([k, k + count, k, k + count])]
+    cols = column[np.concatenate([k, k + count, k, k + count])]
     kept = (rows >= 0) & (cols >= 0)
     rows = rows[kept]
     cols = cols[kept]
@@ -98,7 +109,7 @@ def newton(equations: Equations, v: np.ndarray, tolerance_pu: float, most_iterat
         jacobian = np.concatenate([by_angle.real, by_magnitude.real, by_angle.imag, by_magnitude.imag])[kept]
         right = -np.concatenate([mismatch.real[pv_or_pq_bus], mismatch.imag[pq_bus]])
         change = np.zeros(2 * count)
-        change[unknown] = _solve(rows, cols, jacobian, right)
+        change[column >= 0] = _solve(rows, cols, jacobian, right)[column[column >= 0]]
         d_angle = change[:count]
         d_magnitude = change[count:]
 

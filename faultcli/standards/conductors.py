@@ -383,6 +383,12 @@ def cable(name: str, conduit: str | None, kv: float) -> Cable:
     raise ValueError(_why_unknown(name, size))
 
 
+def lies_in_conduit(name: str) -> bool:
+    """Whether the name is of a size in AWG or kcmil, whose figures depend on the conduit."""
+    text = _plain(name)
+    return not _TYPED.fullmatch(text) and not _METRIC.search(text)
+
+
 def overhead(name: str) -> Overhead:
     """The ACSR conductor of this code word. A ValueError says what to write instead."""
     code = _code_word(name)

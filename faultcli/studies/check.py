@@ -11,7 +11,8 @@ from faultcli.studies.request import Request, open_solver
 
 
 class Findings(NamedTuple):
-    notes: list[str]  # of the prefault state
+    warnings: list[str]  # of the prefault state
+    notes: list[str]
     unfed: np.ndarray  # buses
     fed_by_motors: np.ndarray  # buses
     ungrounded: np.ndarray  # buses
@@ -30,7 +31,8 @@ def check(case: Case) -> Findings:
     z0 = solver.faults(Places.at_buses(known), [LINE_TO_GROUND]).levels.thevenin.z0
     fed = solver.prefault.v != 0
     return Findings(
-        notes=solver.notes,
+        warnings=solver.network.notes,
+        notes=[note for note in solver.notes if note not in solver.network.notes],
         unfed=np.flatnonzero(~fed),
         fed_by_motors=np.flatnonzero(fed & ~solver.topology.fed_by(~case.sources.is_motor)),
         ungrounded=known[fed[known] & np.isnan(z0)],

@@ -9,7 +9,7 @@ import numpy as np
 from faultcli.case.fields import NOUNS
 from faultcli.errors import FaultcliError
 from faultcli.model.case import Case
-from faultcli.model.equipment import CONDUCTS, HV, LV, MV, NONE, OPEN, PAIRS, SIDES, Lines, Switches
+from faultcli.model.equipment import CONDUCTS, HV, LV, MV, NONE, OPEN, PAIRS, SIDES, Switches
 from faultcli.solver.graph import distances
 
 
@@ -58,10 +58,11 @@ def neutral_device(case: Case, element: int, winding: int) -> Device:
     """It takes the place of the present zn."""
     section, row = case.place(element)
     source = case.source_row(element)
+    count = case.unit_count[element]  # each unit of the row has a neutral of its own
     if section == "transformers":
         units = case.transformers
         bus = units.bus[row, winding]
-        return Device(bus, winding, lambda z: replace(case, transformers=_with(units, (row, winding), zn=z)))
+        return Device(bus, winding, lambda z: replace(case, transformers=_with(units, (row, winding), zn=z / count)))
     if section == "groundings":
         bus = case.groundings.bus[row]
         return Device(bus, winding, lambda z: replace(case, groundings=_with(case.groundings, row, zn=z)))
@@ -69,7 +70,6 @@ def neutral_device(case: Case, element: int, winding: int) -> Device:
         advice = "Choose a grounded generator, motor or transformer, or a grounding transformer."
         what = f"{NOUNS[section][0]} {case.element_ids[element]}"
         raise FaultcliError(f"{what} has no grounded neutral to put it in. {advice}")
-    count = case.unit_count[element]  # each of the motors has a neutral of its own
     bus = case.sources.bus[source]
     return Device(bus, winding, lambda z: replace(case, sources=_with(case.sources, source, zn=z / count)))
 
@@ -136,7 +136,11 @@ def _in_place_of_switch(case: Case, row: int, z: complex) -> Case:
         "b0": 0,
         "length_km": np.nan,
         "end_temperature_c": np.nan,
+        "warming": np.ones(3),
+        "in_ohms": False,
     }
-    arrays: dict[str, Any] = {key: np.append(getattr(case.lines, key), value) for key, value in reactor.items()}
+    arrays: dict[str, Any] = {
+        key: np.concatenate([getattr(case.lines, key), [value]]) for key, value in reactor.items()
+    }
     others = Switches(*(np.delete(array, row) for array in switches))
-    return replace(case, lines=Lines(**arrays, z012=case.lines.z012), switches=others)
+    return replace(case, lines=case.lines._replace(**arrays), switches=others)

@@ -9,10 +9,11 @@ import numpy as np
 from faultcli.errors import FaultcliError, listing
 from faultcli.model import faults
 from faultcli.model.case import Case
+from faultcli.model.configurations import AS_WRITTEN, chosen_cases
 from faultcli.network.fault_solver import FaultSolver
 from faultcli.studies.levels import bus_levels
 from faultcli.studies.request import Request, open_solver
-from faultcli.studies.saved_summary import Summary
+from faultcli.studies.saved_summary import Key, Summary
 
 _ROUNDING = 2e-9  # a saved summary has 10 digits
 
@@ -39,20 +40,32 @@ class Difference(NamedTuple):
 
 
 def difference(
-    old: Case | Summary, new: Case | Summary, request: Request, tolerance: float, common_only: bool
+    old: Case | Summary,
+    new: Case | Summary,
+    request: Request,
+    tolerance: float,
+    common_only: bool,
+    configurations: Sequence[str] = (),
+    close: Sequence[str] = (),
 ) -> Difference:
-    sides = [open_solver(side, request) if isinstance(side, Case) else side for side in (old, new)]
-    solvers = [side for side in sides if isinstance(side, FaultSolver)]
-    if not solvers and request._replace(faults=(), buses=()) != Request():
+    saved = [side for side in (old, new) if isinstance(side, Summary)]
+    if len(saved) == 2 and (close or request._replace(faults=(), buses=()) != Request()):
         raise FaultcliError("two saved summaries are compared as they are. Only --fault and --bus can go with them.")
-    kinds = _kinds([side for side in sides if isinstance(side, Summary)], request)
-    as_data_allow = len(solvers) == 2 and not request.faults
-    summaries = [
-        _solved(side, kinds, request, as_data_allow) if isinstance(side, FaultSolver) else side for side in sides
-    ]
-    wanted = _wanted_buses(request, {bus for summary in summaries for bus, kind in summary.faults if kind in kinds})
+    kinds = _kinds(saved, request)
+    as_data_allow = not saved and not request.faults
+    names = _configurations([old, new], configurations)
+    solvers = []
+    summaries = []
+    for side in (old, new):
+        if isinstance(side, Case):
+            own = [open_solver(case, request) for case in _in_each(side, names, close)]
+            solvers += own
+            side = _joined([_solved(solver, kinds, request, as_data_allow) for solver in own])
+        summaries.append(side)
     every_fault = dict.fromkeys(fault for summary in reversed(summaries) for fault in summary.faults)
-    compared = [(bus, kind) for bus, kind in every_fault if kind in kinds and bus in wanted]
+    compared = [fault for fault in every_fault if fault.kind in kinds and fault.configuration in names]
+    wanted = _wanted_buses(request, {fault.bus for fault in compared})
+    compared = [fault for fault in compared if fault.bus in wanted]
     before, after = (_aligned(summary, compared) for summary in summaries)
 
     status, change = _compare(before, after, tolerance)
@@ -62,9 +75,38 @@ def difference(
     return Difference(before, after, status, change, counts, kinds, tolerance, solvers, as_data_allow)
 
 
+def _configurations(sides: Sequence[Case | Summary], asked: Sequence[str]) -> list[str]:
+    """Those asked for; else those of a saved summary; else the cases as written, and all of theirs."""
+    of_cases = [name for side in sides if isinstance(side, Case) for name in side.configurations]
+    saved = [fault.configuration for side in sides if isinstance(side, Summary) for fault in side.faults]
+    if not asked:
+        return list(dict.fromkeys(saved or [AS_WRITTEN, *of_cases]))
+    known = [name for name in dict.fromkeys(of_cases + saved) if name != AS_WRITTEN]
+    words = faults.split_list(asked, known)
+    if faults.is_all(words, known) and known:
+        return known
+    if unknown := [word for word in words if word not in known]:
+        raise FaultcliError(f"there is no configuration {listing(unknown)} on either side. Check its spelling.")
+    return words
+
+
+def _in_each(case: Case, names: Sequence[str], close: Sequence[str]) -> list[Case]:
+    """In those of the configurations that it has."""
+    cases = chosen_cases(case, (), close) if AS_WRITTEN in names else []
+    own = [name for name in names if name in case.configurations]
+    return cases + chosen_cases(case, own, close) if own else cases
+
+
+def _joined(summaries: Sequence[Summary]) -> Summary:
+    figures = [np.array([summary.pu, summary.ka, summary.mva]) for summary in summaries]
+    return Summary(
+        [fault for summary in summaries for fault in summary.faults], *np.hstack([np.zeros((3, 0)), *figures])
+    )
+
+
 def _kinds(saved: Sequence[Summary], request: Request) -> list[str]:
     """Those asked for; else those of a saved summary; else all four."""
-    saved_kinds = [list(dict.fromkeys(kind for _, kind in summary.faults)) for summary in saved]
+    saved_kinds = [list(dict.fromkeys(fault.kind for fault in summary.faults)) for summary in saved]
     if not request.faults:
         return list(dict.fromkeys(kind for each in saved_kinds for kind in each)) or list(faults.ALL_KINDS)
     kinds = [fault.kind for fault in faults.shunt_types(request.faults)]
@@ -82,7 +124,8 @@ def _solved(solver: FaultSolver, kinds: list[str], request: Request, as_data_all
     levels = bus_levels(solver, buses, faults.shunt_types(kinds, request.zf, request.zp), as_data_allow)
     row, kind = np.nonzero(~np.isnan(levels.current_pu.T))
     pu = levels.current_pu[kind, row]
-    names = list(zip(case.bus_names(buses[row]), (kinds[k] for k in kind.tolist()), strict=True))
+    pairs = zip(case.bus_names(buses[row]), kind.tolist(), strict=True)
+    names = [Key(bus, kinds[k], case.configuration) for bus, k in pairs]
     return Summary(names, pu, pu * case.base_ka[buses[row]], pu * case.base_mva)
 
 
@@ -95,7 +138,7 @@ def _wanted_buses(request: Request, present: set[str]) -> set[str]:
     return set(words)
 
 
-def _aligned(summary: Summary, wanted: list[tuple[str, str]]) -> Summary:
+def _aligned(summary: Summary, wanted: list[Key]) -> Summary:
     row_of = {fault: row for row, fault in enumerate(summary.faults)}
     absent = len(summary.faults)
     rows = np.array([row_of.get(fault, absent) for fault in wanted], int)

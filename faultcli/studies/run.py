@@ -1,6 +1,6 @@
 """`run`: the faults that a request names, and their voltages and currents."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -155,14 +155,21 @@ class Run:
             point = self.line_points[place]
         return Event(point.location, (Fault(self.types[kind], point),))
 
+    def _numbers_with_a_limit(self) -> Sequence[int]:
+        """This also refuses what the closed forms refuse, before any row is written."""
+        return np.flatnonzero(~self.faults.levels.unlimited.T).tolist() if self.in_bulk else range(self.count)
+
+    @property
+    def is_one_event(self) -> bool:
+        """With an answer that can be shown in full."""
+        return self.count == 1 and len(self._numbers_with_a_limit()) == 1
+
     def solved_events(self) -> Iterator[SolvedEvent]:
         """Every fault with all its voltages and currents, each from a few solves."""
         if self._only_event:
             yield self._only_event
             return
-        if self.at_buses:
-            _ = self.faults  # refuses what the closed forms refuse, before any row is written
-        for number in progress.counted(range(self.count), "solving"):
+        for number in progress.counted(self._numbers_with_a_limit(), "solving"):
             event = self.event(number)
             solver = self.solver(event.out)
             solved_event = SolvedEvent(event, solver, solver.event(event))

@@ -10,15 +10,22 @@ from faultcli.case.tables import find_header, read_grid, unguarded
 from faultcli.case.text import decode, file_error, read_bytes
 from faultcli.errors import quoted
 from faultcli.model.faults import KINDS
+from faultcli.studies.levels import INFINITE_BUS
 
 KEYS = ("location", "fault", "imax_pu", "imax_ka", "mva")
 _ADVICE = "Save one with `faultcli run CASE --fault all -o summary.csv`."
 
 
+class Key(NamedTuple):
+    bus: str
+    kind: str
+    configuration: str
+
+
 class Summary(NamedTuple):
     """The largest phase current of each fault."""
 
-    faults: list[tuple[str, str]]  # the bus and the kind
+    faults: list[Key]
     pu: np.ndarray
     ka: np.ndarray
     mva: np.ndarray
@@ -63,19 +70,21 @@ def _checked(rows: list[tuple[Any, dict[str, Any]]], path: Path) -> Summary:
     figures = []
     seen = {}
     for line, row in rows:
-        key = str(row.get("location")), str(row.get("fault")).strip().lower()
-        if key[1] not in KINDS:
-            raise file_error(path, f"{quoted(key[1])} is no kind of fault. {_ADVICE}", line)
+        key = Key(str(row.get("location")), str(row.get("fault")).strip().lower(), str(row.get("configuration") or ""))
+        if key.kind not in KINDS:
+            raise file_error(path, f"{quoted(key.kind)} is no kind of fault. {_ADVICE}", line)
+        if row.get("note") == INFINITE_BUS and row.get("imax_pu") in (None, ""):
+            continue
         if row.get("ifrom_pu") not in (None, "") or row.get("scenario"):
-            raise file_error(path, f"the fault at {quoted(key[0])} is no lone fault at a bus. {_ADVICE}", line)
+            raise file_error(path, f"the fault at {quoted(key.bus)} is no lone fault at a bus. {_ADVICE}", line)
         if key in seen:
-            raise file_error(path, f"the {key[1]} fault at bus {key[0]} is given twice. Keep one.", line)
+            raise file_error(path, f"the {key.kind} fault at bus {key.bus} is given twice. Keep one.", line)
         seen[key] = line
         try:
             figures.append([_figure(row.get(name), name == "imax_ka") for name in KEYS[2:]])
         except ValueError:
-            raise file_error(path, f"a current at bus {key[0]} is no plain number. {_ADVICE}", line) from None
-    return Summary(list(seen), *np.array(figures).T)
+            raise file_error(path, f"a current at bus {key.bus} is no plain number. {_ADVICE}", line) from None
+    return Summary(list(seen), *np.array(figures).reshape(-1, 3).T)
 
 
 def _figure(cell: Any, optional: bool) -> float:

@@ -65,7 +65,7 @@ def ybus(network: Network, sequence: int, buses: np.ndarray) -> Matrix:
     """Every entry of a small matrix; of a large one, those that are not zero. Buses of one node share a row."""
     topology = network.topology
     if sequence == ZERO:
-        network.require_zero_data(buses)
+        network.require_whole_zero_data(buses)
     nodes = np.array(list(dict.fromkeys(topology.node[buses].tolist())))
     size = len(nodes)
     place = np.full(topology.node_count, NONE)

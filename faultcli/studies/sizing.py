@@ -60,6 +60,8 @@ def size(case: Case, request: Request, name: str, limit: str, neutral: str | Non
         return current(open_solver(device.put_in(direction * z_pu), request))
 
     before_pu = current(solver)
+    if np.isnan(before_pu):
+        raise FaultcliError(f"bus {case.bus_ids[bus]} is an infinite bus. Give its grid a fault level, as sc_mva.")
     z_pu = 0.0
     after_pu = current_with(z_pu) if neutral else before_pu
     if after_pu > limit_pu:

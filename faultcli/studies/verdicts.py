@@ -9,6 +9,7 @@ class Verdict(StrEnum):
 
     NONE = ""  # there is nothing to judge it by
     PASS = "pass"
+    UNSURE = "unsure"  # it would pass, but a doubt or a gap in the data stands in the way
     MARGINAL = "marginal"
     FAIL = "fail"
 

@@ -184,7 +184,7 @@ def test_every_problem_is_listed_at_once(write_case):
     ("text", "words"),
     [
         (CLEAN.replace("{id: 3}", "{id: 3, kv: 110}"), ["220 kV", "110 kV", "transformer"]),
-        (CLEAN.replace("1, kv: 220}", "1}"), ["has no kv"]),
+        ("grids: [{bus: A, x1: 1}]\nlines: [{from: A, to: B, x1: 2 ohm}]", ["has no kv"]),
         (
             CLEAN.replace("lines:", "  - {id: T3, hv: 2, lv: 5, kv: 220/20, x1: 0.1, connection: YNd1}\nlines:"),
             ["T2, T3", "30 degrees"],
@@ -228,9 +228,15 @@ generators: [{id: G, bus: A, mva: 50, kv: 13.8, z1: 0.1+j15, x_r: 20, connection
 """
     )
     report = invoke("check", case).stdout
-    for words in ("13.8 kV on a 138 kV bus", "write 15%", "x_r has no effect", "ground from bus A", "feeds bus Alone"):
+    for words in (
+        "13.8 kV on a 138 kV bus",
+        "write 0.1+j15%",
+        "x_r has no effect",
+        "ground from bus A",
+        "feeds bus Alone",
+    ):
         assert words in report
-    assert "write 15%" in invoke("run", case).stderr
+    assert "write 0.1+j15%" in invoke("run", case).stderr
 
 
 @pytest.mark.parametrize("case", sorted(CASES.glob("*.yaml")), ids=lambda path: path.stem)

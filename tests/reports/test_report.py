@@ -92,16 +92,17 @@ def test_ansi_levels_are_those_of_its_first_cycle_network(write_case):
 def test_missing_zero_sequence_data_leaves_out_only_the_faults_that_need_it(write_case):
     done = invoke("report", write_case(PARTLY_KNOWN))
     levels = table_with(done.stdout, "SLG kA")
-    assert [(row["3ph kA"], row["SLG kA"]) for row in levels] == [("11.547", "14.434"), ("11.547", "-"), ("5.774", "-")]
+    currents = [(row["3ph kA"], row["SLG kA"]) for row in levels]
+    assert currents == [("11.547", "14.434"), ("11.547", "14.434"), ("5.774", "-")]
     for text in (words(done.stdout), done.stderr):
-        assert "(SLG and DLG) are left out at bus B, C, as the case gives no zero-sequence data for Cable" in text
-        assert "breakers there are not judged for them" in text
-        assert "No breaker is over" not in text  # QB holds, but QA does not
-    assert "Cable" in refusal("report", write_case(PARTLY_KNOWN), "--fault", "slg", "--bus", "B")
+        assert "(SLG and DLG) are left out at bus C, as the case gives no zero-sequence data for Cable" in text
+        assert "No breaker there passes" in text
+    assert "Cable" in refusal("report", write_case(PARTLY_KNOWN), "--fault", "slg", "--bus", "C")
 
 
 def test_a_breaker_that_fails_is_marked_everywhere(write_case):
-    done = invoke("report", write_case(PARTLY_KNOWN), "--margin", "10%")  # duties are 1.1 times 14.4 and 11.5 kA
+    case = write_case(PARTLY_KNOWN.replace("bus: B, interrupting: 14", "bus: B, interrupting: 17"))
+    done = invoke("report", case, "--margin", "10%")  # the duty is 1.1 times 14.4 kA
     assert done.exit_code == 0 and "Over its rating: breaker QA." in done.stderr
     assert [(row["Breaker"], row["Verdict"]) for row in table_with(done.stdout, "Verdict")] == [
         ("QA", "fail"),
@@ -137,8 +138,8 @@ def test_the_assumptions_say_whether_the_loads_count(prefault, loads_count):
 
 def test_other_formats_give_the_tables(write_case):
     tables = json.loads(invoke("report", write_case(PARTLY_KNOWN), "--format", "json").stdout)
-    assert list(tables) == ["schema", "levels", "buses", "breakers", "perunit", "bases"]
-    assert len(tables["buses"]) == 4 + 2 + 2 and tables["levels"][1]["slg_ka"] is None
+    assert list(tables) == ["schema", "levels", "buses", "breakers", "perunit", "bases", "notes"]
+    assert len(tables["buses"]) == 4 + 4 + 4 and tables["levels"][2]["slg_ka"] is None
     assert [row["bus"] for row in rows("report", THREE_BUS, "--table", "bases")] == list("12345")
     text = invoke("report", THREE_BUS, "--format", "markdown", "--table", "levels").stdout
     assert "454.5" in text and "Bases" not in text

@@ -242,7 +242,7 @@ def worst_pu(write_case, text, *options):
 def test_a_breaker_on_one_of_several_units_in_a_row(write_case):
     circuits = "lines: [{id: L, from: A, to: B, x1: 2, parallel: 2}]\nbreakers: [{bus: B, element: L, peak: 99}]"
     assert worst_pu(write_case, TWO_FEEDS + circuits) == pytest.approx(1 + 1 / 2.25)  # with its far end open
-    motors = "motors: [{id: M, bus: B, x1: 10, count: 4}]\nbreakers: [{bus: B, element: M, peak: 99}]"
+    motors = "motors: [{id: M, bus: B, x1: 10 pu, count: 4}]\nbreakers: [{bus: B, element: M, peak: 99}]"
     assert worst_pu(write_case, TWO_FEEDS + motors) == pytest.approx(1 + 3 / 10)
 
 
@@ -258,7 +258,7 @@ def test_a_resistive_infeed_elsewhere_does_not_lower_the_peak_through_a_branch(w
 buses: [{id: A, kv: 10}, {id: B}]
 grids: [{bus: B, x1: 0.1, x_r: 40}, {id: Other, bus: A, x1: 1, x_r: 1}]
 lines: [{id: L, from: B, to: A, x1: 0.1, x_r: 40}]
-breakers: [{bus: A, element: L, peak: 999}]
+breakers: [{bus: A, element: L, peak: 999 kA}]
 """
     )
     options = ["--method", method, "--fault", "3ph", "--table", "breakers"]

@@ -46,7 +46,7 @@ def diagram(case: Case, request: Request, sequence: int | None = None, plain: bo
         network = open_solver(case, request).network
         scope = _scope(network.topology, request)
         return Diagram(impedance_diagram(network, sequence, scope), [*case.notes, *network.notes, scope.remark])
-    if request.lines or request.scenarios or request.at or (request.faults and Run(case, request).count == 1):
+    if request.lines or request.scenarios or request.at or (request.faults and Run(case, request).is_one_event):
         return _one_fault(Run(case, request))
     return _levels(case, request)
 
@@ -73,6 +73,8 @@ def _one_fault(run: Run) -> Diagram:
             f"a diagram shows one fault or one scenario, and this is {run.count}. Give one --fault at one point, or "
             "use `faultcli run ... -o faults.html`."
         )
+    if not run.is_one_event:
+        raise FaultcliError("a fault at an infinite bus has no limit, so it cannot be drawn. Give the grid its sc_mva.")
     tables = RunTables(run)
     (solved_event,) = tables.solved_events()
     scope = choose_scope(solved_event.solver.network.topology, solved_event.event.buses(run.case), run.request.depth)
@@ -93,4 +95,4 @@ def _levels(case: Case, request: Request) -> Diagram:
     ]
     remark = f"{levels.remark} Conditions: {solver.network.description}{''.join(given)}. {left_out}".strip()
     schematic = levels_diagram(case, solver.network.topology, scope, levels.labels(scope), remark)
-    return Diagram(schematic, [*case.notes, *solver.network.notes, left_out, scope.remark])
+    return Diagram(schematic, [*case.notes, *solver.notes, left_out, scope.remark])

@@ -34,6 +34,8 @@ def impedance_diagram(network: Network, sequence: int, scope: Scope) -> Schemati
             for branch in (branch for branch in branches if matrix.branches.end[branch] == GROUND):
                 charging[case.terminal_bus[matrix.branches.start[branch]]] += matrix.branches.y[branch]
             branches = [branch for branch in branches if matrix.branches.end[branch] != GROUND]
+        if sequence == 0 and network.without_zero_data[element]:
+            branches = []
         meshed |= section == "transformers" and len(branches) > 1
         _add_branches(sketch, network, sequence, element, branches)
         _add_gaps(sketch, network, sequence, element, branches)

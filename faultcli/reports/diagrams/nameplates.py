@@ -37,6 +37,8 @@ def nameplate(case: Case, element: int) -> Piece:
 
 def _rating(case: Case, element: int) -> str:
     value = case.ratings.value[element]
+    if np.isinf(value):
+        return "infinite bus"
     return "" if np.isnan(value) else f"{float(f'{value:.4g}'):g} {case.ratings.unit[element]}"
 
 
@@ -80,12 +82,17 @@ def _transformer(case: Case, name: str, row: int) -> Piece:
     for k, side in enumerate(sides[1:] if group else (), 1):
         letters = "a" if units.auto[row] and k == 1 else kinds[k].lower()
         group += f"{letters}{units.clock[row, side]}" if units.has_clocks[row] else letters
-    mva = units.mva[row, sides].tolist() if units.has_rating[row] else []
+    count = float(case.unit_count[units.element[row]])
+    mva = (units.mva[row, sides] / count).tolist() if units.has_rating[row] else []
     if len(set(mva)) == 1:
         mva = mva[:1]
     rating = f"{'/'.join(f'{figure:.5g}' for figure in mva)} MVA" if mva else ""
+    if count > 1:
+        rating = f"{count:g} × {rating}"
     neutrals = [
-        _neutral(case, units.bus[row, side], units.zn[row, side], (f"{SIDES[side]} " if sum(earthed) > 1 else ""))
+        _neutral(
+            case, units.bus[row, side], units.zn[row, side] * count, (f"{SIDES[side]} " if sum(earthed) > 1 else "")
+        )
         for side, earth in zip(sides, earthed, strict=True)
         if earth
     ]

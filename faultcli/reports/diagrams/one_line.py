@@ -21,7 +21,7 @@ from faultcli.reports.wording import current_text, kind_text, kv_text
 from faultcli.solver.magnitudes import cleaned, largest_phase
 from faultcli.studies.run import SolvedEvent
 
-VERDICT_COLOURS = {"pass": GREEN, "marginal": AMBER, "fail": RED}
+VERDICT_COLOURS = {"pass": GREEN, "unsure": AMBER, "marginal": AMBER, "fail": RED}
 _SIDES = {"grids": "above", "generators": "source"}
 _VOLTAGE_BANDS = ((0.3, "#b3201b"), (0.6, "#e8711a"), (0.9, "#d4a800"), (np.inf, "#2a8c5a"))
 _VOLTAGE_LEGEND = ("under 0.3 pu", "0.3 to 0.6", "0.6 to 0.9", "0.9 and over")

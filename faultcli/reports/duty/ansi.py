@@ -34,7 +34,7 @@ class AnsiReport(MethodReport):
 
     @property
     def method(self) -> Ansi:
-        return cast(Ansi, self.study.method)
+        return cast(Ansi, self.found.method)
 
     def description(self) -> str:
         voltage_pu = self.study.request.voltage_pu or 1.0
@@ -49,11 +49,11 @@ class AnsiReport(MethodReport):
         )
 
     def explanation(self) -> list[View]:
-        buses = self.case.bus_names(self.study.sites.bus)
+        buses = self.case.bus_names(self.found.sites.bus)
         blocks = [
             {"location": buses, "fault": [fault.kind] * len(buses)}
             | {column.key: getattr(duty.figures, column.key) for column in _WORKING}
-            for fault, duty in zip(self.study.types, self.study.duties, strict=True)
+            for fault, duty in zip(self.study.types, self.found.duties, strict=True)
         ]
         title = "At each bus, with k = X/R: asym sqrt(1 + 2 exp(-2 pi / k)), peak sqrt 2 (1 + exp(-pi / k))"
         columns = [Column("location", "Bus"), Column("fault", "Fault"), *_WORKING]

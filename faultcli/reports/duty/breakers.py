@@ -7,6 +7,8 @@ import numpy as np
 from faultcli.errors import listing, notes_naming
 from faultcli.model.equipment import NONE, DeviceKind
 from faultcli.render.result import Block, Column, View, table
+from faultcli.reports.configurations import CONFIGURATION
+from faultcli.reports.notes import unsure_notes
 from faultcli.studies.duty.breakers import Judgement
 from faultcli.studies.duty.study import DutyStudy
 from faultcli.studies.verdicts import Verdict
@@ -43,7 +45,10 @@ def breakers_view(study: DutyStudy) -> View:
         "element": ["" if element == NONE else case.element_ids[element] for element in elements],
         "position": [each.position.value for each in judged],
     }
-    return View("Breakers", table("breakers", block), _COLUMNS)
+    if not case.configurations:
+        return View("Breakers", table("breakers", block), _COLUMNS)
+    block[CONFIGURATION.key] = [each.configuration for each in judged]
+    return View("Breakers", table("breakers", block), [*_COLUMNS, CONFIGURATION])
 
 
 def _names(study: DutyStudy, judgements: Iterable[Judgement]) -> list[str]:
@@ -53,8 +58,12 @@ def _names(study: DutyStudy, judgements: Iterable[Judgement]) -> list[str]:
 def conclusion(study: DutyStudy) -> str:
     margin = study.request.margin
     limit = f"{100 * (1 - margin):g}% of its rating" if margin else "its rating"
-    over = _names(study, (each for each in study.judgements if each.verdict.fails_the_run))
-    text = f"Over {limit}: {listing(over, 40)}." if over else f"No breaker is over {limit}."
+    over = _names(study, (each for each in study.judgements if each.verdict in (Verdict.MARGINAL, Verdict.FAIL)))
+    unsure = _names(study, (each for each in study.judgements if each.verdict == Verdict.UNSURE))
+    sentences = [f"Over {limit}: {listing(over, 40)}."] if over else []
+    if unsure:
+        sentences.append(f"Unsure, until the case is settled: {listing(unsure, 40)}.")
+    text = " ".join(sentences) or f"No breaker is over {limit}."
     judged = _names(study, (each for each in study.judgements if each.verdict != Verdict.NONE))
     if skipped := set(_names(study, study.judgements)) - set(judged):
         text += f" Not judged: {listing(sorted(skipped))}."
@@ -67,10 +76,11 @@ def breaker_notes(study: DutyStudy, table_is_shown: bool) -> Iterator[str]:
     rows = study.breakers
     if table_is_shown and not len(rows):
         yield "there is no breaker to judge. --table needed gives the ratings that one would need."
-    if study.failed and not table_is_shown:
-        yield "a breaker is over its rating or its margin: see --table breakers."
+    if not table_is_shown and any(each.verdict.fails_the_run for each in study.judgements):
+        yield "a breaker is unsure, or over its rating or its margin: see --table breakers."
+    yield from unsure_notes((breakers.ids[each.breaker], each.doubts) for each in study.judgements)
     yield from notes_naming(
-        _names(study, (each for each in study.judgements if np.isnan(each.duty_ka))),
+        _names(study, (each for each in study.judgements if np.isnan(each.duty_ka) and each.is_whole)),
         "IEC 60909 has ip in place of a momentary current, so that rating of {} is not judged.",
     )
     yield from notes_naming(
@@ -80,8 +90,8 @@ def breaker_notes(study: DutyStudy, table_is_shown: bool) -> Iterator[str]:
     on_element = rows[breakers.element[rows] != NONE]
     yield from notes_naming(
         breakers.names(on_element[case.unit_count[breakers.element[on_element]] > 1]),
-        "{} is on a row of several motors or circuits. It is judged as switching all of them and as switching one, "
-        "whichever is worse. For one of the two alone, write them as rows of their own.",
+        "{} is on a row of several motors, circuits or transformers. It is judged as switching all of them and "
+        "as switching one, whichever is worse. For one of the two alone, write them as rows of their own.",
     )
     if study.request.method == "iec60909":
         timed = rows[~np.isnan(breakers.cycles[rows])]

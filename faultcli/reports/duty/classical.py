@@ -19,10 +19,10 @@ class ClassicalReport(MethodReport):
     )
 
     def description(self) -> str:
-        return f"{self.study.method.solver.description}, {self.bus_breakers()}"
+        return f"{self.found.method.solver.description}, {self.bus_breakers()}"
 
     def notes(self) -> Iterator[str]:
-        yield from self.study.method.solver.notes
+        yield from self.found.method.solver.notes
 
     def explanation(self) -> list[View]:
         factors = [
@@ -32,6 +32,6 @@ class ClassicalReport(MethodReport):
         ]
         for cycles, value in INTERRUPTING_FACTOR.items():
             factors.append(Factor("", "interrupting", value, f"for a breaker of {cycles:g} cycles"))
-        for row in np.flatnonzero(self.study.method.solver.topology.running).tolist():
+        for row in np.flatnonzero(self.found.method.solver.topology.running).tolist():
             factors.append(source_factor(self.case, row, "impedance", 1, "the subtransient impedance, unchanged"))
         return [factors_view(factors)]

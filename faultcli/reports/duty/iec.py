@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from faultcli.case.doubts import Scope
 from faultcli.errors import notes_naming
 from faultcli.network.machine_shares import NEAR_BRANCHES, machines
 from faultcli.render.result import Block, Column, Table, View, table
@@ -46,7 +47,7 @@ class IecReport(MethodReport):
 
     @property
     def method(self) -> Iec:
-        return cast(Iec, self.study.method)
+        return cast(Iec, self.found.method)
 
     def description(self) -> str:
         return f"{self.method.solver.description}, tmin = {self.method.tmin_s:g} s, Tk = {self.method.tk_s:g} s"
@@ -54,6 +55,7 @@ class IecReport(MethodReport):
     def notes(self) -> Iterator[str]:
         method = self.method
         sources = self.case.sources
+        yield from (str(doubt.problem) for doubt in self.case.doubts_in(Scope.IEC_TIMES))
         yield from method.solver.notes
         if method.for_dc is None:
             yield "idc is empty: IEC 60909 has no equivalent frequency from 12.5 periods on."
@@ -72,8 +74,9 @@ class IecReport(MethodReport):
             )
 
     def explanation(self) -> list[View]:
-        buses = self.study.sites.bus
-        figures = self.study.duties[0].figures  # the working is the same for every kind of fault
+        buses = self.found.sites.bus
+        # The working is the same for every kind of fault, but a ground fault may lack its data.
+        figures = min(self.found.duties, key=lambda duty: np.isnan(duty.sym_ka).sum()).figures
         working = {"location": self.case.bus_names(buses)}
         working |= {column.key: getattr(figures, column.key) for column in _WORKING}
         title = "At each bus: Ik'' = c Un / (sqrt 3 Zk), kappa = 1.02 + 0.98 exp(-3 R/X), Ith = Ik'' sqrt(m + 1)"
@@ -87,7 +90,7 @@ class IecReport(MethodReport):
 
     def _decay_rows(self) -> Iterator[Block]:
         case = self.case
-        buses = self.study.sites.bus
+        buses = self.found.sites.bus
         for decay in self.method.decays(buses):
             yield {
                 "location": case.bus_names(buses[decay.fault]),

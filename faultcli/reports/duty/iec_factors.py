@@ -9,6 +9,7 @@ from faultcli.model.case import Case
 from faultcli.model.equipment import HL, PAIRS
 from faultcli.network.iec_corrections import Corrections, StationUnit
 from faultcli.reports.duty.factors import Factor, source_factor, transformer_factors
+from faultcli.solver.phasors import POSITIVE
 from faultcli.standards.iec60909 import RESISTANCE_PER_KELVIN
 
 
@@ -63,12 +64,17 @@ def _inside_unit(corrections: Corrections, unit: StationUnit) -> Factor:
 
 def _lines(corrections: Corrections, corrected: Case) -> Iterator[Factor]:
     lines = corrected.lines
-    for row in np.flatnonzero((corrections.heating != 1) & corrections.topology.active[lines.element]).tolist():
+    rule = "on R: back to 20 °C"
+    if corrections.minimum:
+        rule = f"on R at 20 °C: 1 + {RESISTANCE_PER_KELVIN} (end_temperature - 20)"
+    for row in np.flatnonzero(
+        (corrections.heating[:, POSITIVE] != 1) & corrections.topology.active[lines.element]
+    ).tolist():
         yield Factor(
             element=corrected.element_ids[lines.element[row]],
             name="heating",
-            value=corrections.heating[row],
-            rule=f"on R: 1 + {RESISTANCE_PER_KELVIN} (end_temperature - 20)",
+            value=corrections.heating[row, POSITIVE],
+            rule=rule,
             z1=lines.z1[row],
             z0=lines.z0[row],
             base_ohm=corrected.base_ohm[lines.from_bus[row]],

@@ -55,6 +55,8 @@ def _assumptions(case: Case, network: Network, request: Request) -> Iterator[tup
     }
     parts = [counted(count, sizes[name], name) for name, count in counts.items() if count]
     yield "Network", ", ".join([counted(len(case.bus_ids), "bus", "buses"), *parts]) + "."
+    if case.configuration:
+        yield "Configuration", f"{case.configuration}."
     yield "Base", f"{case.base_mva:g} MVA, {case.frequency_hz:g} Hz."
     state = _STATES.get(network.prefault.description, network.prefault.description)
     yield "Before the fault", f"{state[0].upper()}{state[1:]}. {_LOADED if network.prefault.loaded else _UNLOADED}"

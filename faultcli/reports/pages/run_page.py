@@ -1,6 +1,6 @@
 """The page of `run`: one fault in full, a slide along a line, or a sweep."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -25,19 +25,26 @@ _MOST_CHARTS = 12
 _WHAT = "largest phase current"
 
 
-def fault_page(tables: RunTables, result: Result) -> Iterable[str]:
-    """The result's own document is always in it, so every option that shapes the text shapes the page too."""
+def fault_page(each: Sequence[tuple[RunTables, Result]], whole: Result) -> Iterable[str]:
+    """`each` is by configuration. Each result's document is in the page, so what shapes the text shapes it too."""
+    sections = []
+    for tables, result in each:
+        lead, own = _one_event(tables, result) if tables.run.is_one_event else _many_events(tables, result)
+        if len(each) > 1:
+            own = [
+                section._replace(title=f"{tables.case.configuration}: {section.title or 'Summary'}") for section in own
+            ]
+        sections += own
+    is_one = all(tables.run.is_one_event for tables, _ in each)
+    kind = "Fault report" if is_one else "Fault study"
+    return html_page(Page(kind, whole.title, lead, sections, whole.notes, fingerprints(tables.case), is_one))
+
+
+def _many_events(tables: RunTables, result: Result) -> tuple[str, list[PageSection]]:
     run = tables.run
-    if run.count == 1:
-        kind = "Fault report"
-        (lead, sections) = _one_event(tables, result)
-    else:
-        make = _scenarios if run.request.scenarios else _along_lines if run.line_points else _sweep
-        kind = "Fault study"
-        lead = counted(run.count, "", "scenarios" if run.request.scenarios else "faults, one at a time")
-        sections = [*make(tables), PageSection("Results", result.document())]
-        sections.append(_assumptions(run, run.solver().network))
-    return html_page(Page(kind, result.title, lead, sections, result.notes, fingerprints(run.case), run.count == 1))
+    make = _scenarios if run.scenarios else _along_lines if run.line_points else _sweep
+    lead = counted(run.count, "fault", "scenarios" if run.scenarios else "faults, one at a time")
+    return lead, [*make(tables), PageSection("Results", result.document()), _assumptions(run, run.solver().network)]
 
 
 def _assumptions(run: Run, network: Network) -> PageSection:

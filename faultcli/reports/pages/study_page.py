@@ -30,6 +30,11 @@ _CURRENTS = {
     "iec60909": "initial symmetrical current Ik''",
     "ansi": "first-cycle symmetrical current",
 }
+_FINDINGS = {
+    Verdict.FAIL: "Over its rating",
+    Verdict.MARGINAL: "Within the margin of its rating",
+    Verdict.UNSURE: "Unsure, until the case is settled (see the notes)",
+}
 _WORKBOOK = "-o study.xlsx gives every row."
 
 
@@ -42,27 +47,30 @@ class StudyReport:
         self.no_duty = _why_no_duty(study)
         if self.no_duty and study.margin is not None:
             raise FaultcliError(f"--margin is for breakers. {self.no_duty} Leave it out.")
-        explains = study.request.method != "classical"
-        self.duties = [duty_result(duty, explain=explains and duty is study.duties[0]) for duty in study.duties]
+        self.duty = duty_result(study.duty, explain=study.request.method != "classical") if study.duty else None
         self.levels = LevelViews(self.network, study.levels, _CURRENTS[study.request.method])
+        if self.case.configurations:
+            highest = np.nan_to_num(study.levels.current_pu).argmax(axis=0)
+            worst_cases = np.take_along_axis(study.worst_configuration, highest[None], axis=0)[0]
+            self.levels.configurations = [study.cases[k].configuration for k in worst_cases.tolist()]
         self.left_out = self.levels.left_out()
         self.verdicts = study.verdicts()
         self.more_notes: list[str] = []
 
     def _warnings(self) -> Iterator[Callout]:
-        for verdict, words in (("fail", "Over its rating"), ("marginal", "Within the margin of its rating")):
+        for verdict, words in _FINDINGS.items():
             if names := [name for name, each in self.verdicts.items() if each == verdict]:
                 yield Callout(f"{words}: breaker {listing(names, 40)}.", verdict)
         if self.left_out:
-            yield Callout(self.left_out + (" The breakers there are not judged for them." if self.verdicts else ""))
+            yield Callout(self.left_out + (" No breaker there passes." if self.verdicts else ""))
         if self.no_duty and self.case.breakers.ids:
             yield Callout(f"The breakers are not judged. {self.no_duty}")
         elif self.request.minimum:
             yield Callout("These are minimum currents, for setting protection. Do not rate equipment from them.")
 
     def _notes(self) -> list[str]:
-        of_duty = [note for duty in self.duties for note in duty.notes()]
-        return [*self.case.notes, *self.network.notes, *of_duty, *self.more_notes]
+        of_solvers = [note for solver in self.study.solvers for note in solver.notes]
+        return [*self.case.notes, *of_solvers, *(self.duty.notes() if self.duty else ()), *self.more_notes]
 
     def _tiles(self) -> Iterator[Tile]:
         case = self.case
@@ -75,7 +83,7 @@ class StudyReport:
             current_text(case, bus, size_pu),
             f"{kind_text(levels.kinds[kind])} at bus {case.bus_ids[bus]}",
         )
-        kind, k = divmod(int(np.nanargmax(levels.current_pu.astype(np.float32))), len(levels.buses))
+        kind, k = divmod(int(np.nan_to_num(levels.current_pu, nan=-1).astype(np.float32).argmax()), len(levels.buses))
         place = f"{kind_text(levels.kinds[kind])} at bus {case.bus_ids[levels.buses[k]]}"
         yield Tile("Highest fault level", f"{figure(levels.current_pu[kind, k] * case.base_mva)} MVA", place)
         yield Tile("Buses studied", f"{len(levels.buses):,}", f"of {len(case.bus_ids):,}")
@@ -86,9 +94,7 @@ class StudyReport:
 
     def _table_sections(self) -> Iterator[PageSection]:
         yield PageSection("Fault levels", [self.levels.view()])
-        parts = [part for duty in self.duties for part in duty.document() if not isinstance(part, Heading)]
-        if len(self.duties) > 1:  # each sums up its own buses, and would seem to speak for all
-            parts = [parts[0], *(part for part in parts if isinstance(part, View))]
+        parts = [part for part in self.duty.document() if not isinstance(part, Heading)] if self.duty else []
         factors = [part for part in parts if isinstance(part, View) and part.table.name not in TABLES[1:4]]
         parts = [part for part in parts if not any(part is view for view in factors)]
         yield PageSection(
@@ -102,7 +108,11 @@ class StudyReport:
         )
 
     def _assumptions(self) -> Facts:
-        return assumptions(self.case, self.network, self.request)
+        facts = list(assumptions(self.case, self.network, self.request).rows)
+        if len(self.study.cases) > 1:
+            names = ", ".join(case.configuration or "the case as written" for case in self.study.cases)
+            facts.append(("Worst of", f"Levels and verdicts are each the worst of {names}. The first is drawn."))
+        return Facts(facts)
 
     def result(self, names: Sequence[str]) -> Result:
         """The tables that are named, or all."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from faultcli.model.case import Case
+from faultcli.model.equipment import UNLIMITED_PU
 from faultcli.render.result import Block
 from faultcli.solver.magnitudes import USUAL_PU, cleaned, x_over_r
 from faultcli.solver.phasors import degrees, without_noise
@@ -32,6 +33,7 @@ def summary_columns(
     columns |= phasor_columns("i", "abc", phases) | phasor_columns("i", "012", sequences)
     for name, z in (("1", thevenin.z1), ("2", thevenin.z2), ("0", thevenin.z0)):
         z = np.where(np.isnan(z), complex(np.nan, np.nan), without_noise(z, abs(z) * 1e-2))
+        z[abs(z) < 1 / UNLIMITED_PU] = 0
         columns[f"r{name}_pu"] = z.real
         columns[f"x{name}_pu"] = z.imag
     return columns | {"x_r": x_over_r(z_fault), "vmax_pu": vmax_pu}

@@ -14,10 +14,12 @@ from faultcli.reports.run.tables import TABLES, RunTables
 from faultcli.studies.run import Run
 
 
-def run_result(tables: RunTables, asked: Sequence[str], style: Style, for_reading: bool) -> Result:
+def run_result(
+    tables: RunTables, asked: Sequence[str], style: Style, for_reading: bool, explain: bool = False
+) -> Result:
     """`asked` are the names of tables; with none, one fault gets all three and several get the summary."""
     run = tables.run
-    names = list(asked or (TABLES if run.count == 1 else TABLES[:1]))
+    names = list(asked or (TABLES if run.is_one_event else TABLES[:1]))
     if style.si and len(lacking := np.flatnonzero(np.isnan(run.case.bus_kv))):
         raise FaultcliError(f"--units si needs voltages, but bus {listing(run.case.bus_names(lacking))} has no kv.")
     # A report says this itself; the tables for programs have no place for it.
@@ -29,12 +31,19 @@ def run_result(tables: RunTables, asked: Sequence[str], style: Style, for_readin
         if shows_shifts and (note := clock_note(run.last_solver.network)):
             yield note
 
-    return Result(run.case.name, [tables.table(name) for name in names], lambda: _document(tables, names, style), notes)
+    def document() -> Iterator[Part]:
+        if explain:
+            from faultcli.reports.run.explanation import explanation
+
+            yield from explanation(tables)
+        yield from _document(tables, names, style)
+
+    return Result(run.case.name, [tables.table(name) for name in names], document, notes)
 
 
 def _document(tables: RunTables, names: list[str], style: Style) -> Iterator[Part]:
     run = tables.run
-    if names == ["summary"] or ("summary" in names and run.count > 1):
+    if names == ["summary"] or ("summary" in names and not run.is_one_event):
         yield from _summary(tables, style)
     if names == ["summary"]:
         return

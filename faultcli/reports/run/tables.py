@@ -10,7 +10,14 @@ from faultcli.model.case import Case
 from faultcli.model.equipment import NONE
 from faultcli.model.faults import Event, Places
 from faultcli.render.result import BLOCK_ROWS, Block, Table
-from faultcli.reports.notes import event_notes, parallel_circuit_notes, reasons_for_less, switch_notes, unfed_notes
+from faultcli.reports.notes import (
+    event_notes,
+    parallel_circuit_notes,
+    reasons_for_less,
+    switch_notes,
+    unfed_notes,
+    unlimited_notes,
+)
 from faultcli.reports.run.columns import current_columns, phasor_columns, summary_columns, voltage_columns
 from faultcli.solver.magnitudes import cleaned, largest_phase
 from faultcli.solver.shunt import Thevenin
@@ -47,6 +54,7 @@ class RunTables:
         run = self.run
         if run.at_buses:
             self.note(unfed_notes(self.case, run.places.bus[run.faults.levels.thevenin.v == 0]))
+        self.note(unlimited_notes(self.case, run.places.bus[run.faults.levels.unlimited.any(axis=0)]))
         self.note(parallel_circuit_notes(self.case, run.places))
 
     @cached_property
@@ -71,7 +79,7 @@ class RunTables:
                 "fault": [fault.kind for fault in run.types] * count,
                 "phases": [fault.phases for fault in run.types] * count,
                 **summary_columns(self.case, buses, _by_row(levels.current), vmax_pu, thevenin, levels.loop.T.ravel()),
-                "note": self._reasons(buses, thevenin, to_ground),
+                "note": self._reasons(buses, thevenin, to_ground, levels.unlimited.T.ravel()),
             }
             if run.line_points:
                 ends_pu = [largest_phase(_by_row(current[..., places])) for current in self._line_end_currents]
@@ -79,9 +87,11 @@ class RunTables:
                 block["scenario"] = [""] * len(buses)
             yield block
 
-    def _reasons(self, buses: np.ndarray, thevenin: Thevenin, to_ground: np.ndarray) -> list[str]:
+    def _reasons(
+        self, buses: np.ndarray, thevenin: Thevenin, to_ground: np.ndarray, unlimited: np.ndarray
+    ) -> list[str]:
         topology = self.run.last_solver.topology
-        return reasons_for_less(topology, buses, thevenin.v == 0, to_ground & np.isnan(thevenin.z0))
+        return reasons_for_less(topology, buses, thevenin.v == 0, to_ground & np.isnan(thevenin.z0), unlimited)
 
     def _voltages(self) -> Iterator[Block]:
         self._note_places()
@@ -110,7 +120,7 @@ class RunTables:
     # Fault by fault
 
     def solved_events(self) -> Iterator[SolvedEvent]:
-        if self.run.at_buses:
+        if self.run.in_bulk:
             self._note_places()
         for each in self.run.solved_events():
             self.note(event_notes(each.solver.network, each.event, each.solved))
@@ -136,13 +146,14 @@ class RunTables:
         vmax_pu = largest_phase(solved.voltage)
         for k, sides in solved.sides.items():
             vmax_pu[k] = largest_phase(sides).max()
+        to_ground = np.array([fault.is_ground_fault for fault in types])
         loop = [np.nan if fault.is_series else thevenin.of_fault(fault.kind)[k] for k, fault in enumerate(types)]
         block = {
             "location": [point.location for point in points],
             "fault": [fault.kind for fault in types],
             "phases": [fault.phases for fault in types],
             **summary_columns(case, places.bus, solved.current, vmax_pu, thevenin, np.array(loop, complex)),
-            "note": self._reasons(places.bus, thevenin, np.array([fault.is_ground_fault for fault in types])),
+            "note": self._reasons(places.bus, thevenin, to_ground, np.zeros(len(types), bool)),
         }
         if self.run.at_buses:
             return block

@@ -1,10 +1,11 @@
 """Each breaker's worst duty against each of its ratings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from faultcli.case.doubts import Doubt
 from faultcli.model.breakers import usual_kind
 from faultcli.model.case import Case
 from faultcli.model.equipment import NONE, Breakers
@@ -27,6 +28,9 @@ class Judgement(NamedTuple):
     duty_ka: float
     rated_ka: float
     verdict: Verdict
+    configuration: str
+    is_whole: bool  # every fault has a figure: none lacks its data, or is at an infinite bus
+    doubts: Sequence[Doubt] = ()  # under which it does not pass
 
     @property
     def loading(self) -> float:
@@ -99,7 +103,7 @@ def judge(method: Method, rows: np.ndarray, types: Sequence[FaultType], margin: 
         return []
     case = method.solver.case
     owner, sites = _sites(case, rows)
-    duties = method.duties(sites, types)
+    duties = method.as_data_allow(sites, types)
     sym_ka = {rating: np.array([duty.demands[rating].sym_ka for duty in duties]) for rating in Rating}
     duty_ka = {rating: np.array([duty.demands[rating].duty_ka for duty in duties]) for rating in Rating}
     rated = rated_ka(case.breakers)
@@ -123,20 +127,39 @@ def judge(method: Method, rows: np.ndarray, types: Sequence[FaultType], margin: 
                 duty_ka=duty_ka[rating][kind, site],
                 rated_ka=rated[rating][breaker],
                 verdict=Verdict.NONE,
+                configuration=case.configuration,
+                is_whole=not np.isnan(sym_ka[rating][:, own]).any(),
             )
-            judgements.append(found._replace(verdict=_verdict(found.loading, margin)))
+            judgements.append(found._replace(verdict=_verdict(found, margin)))
     return judgements
 
 
 def _worst_fault(sym_ka: np.ndarray, duty_ka: np.ndarray) -> tuple[int, int]:
     """Its kind and its place. Duties that differ only by rounding are a tie, which the first wins."""
-    ranked = np.where(np.isnan(duty_ka), sym_ka, duty_ka).astype(np.float32)
+    ranked = np.nan_to_num(np.where(np.isnan(duty_ka), sym_ka, duty_ka), nan=-1).astype(np.float32)
     return divmod(int(ranked.argmax()), ranked.shape[1])
 
 
-def _verdict(loading: float, margin: float) -> Verdict:
-    if np.isnan(loading):
-        return Verdict.NONE
-    if loading > 1:
+def _verdict(found: Judgement, margin: float) -> Verdict:
+    if found.loading > 1:
         return Verdict.FAIL
-    return Verdict.MARGINAL if loading > 1 - margin else Verdict.PASS
+    if found.loading > 1 - margin:
+        return Verdict.MARGINAL
+    if not found.is_whole and not np.isnan(found.rated_ka):
+        return Verdict.UNSURE
+    return Verdict.NONE if np.isnan(found.loading) else Verdict.PASS
+
+
+def worst_of(judgements: Iterable[Judgement]) -> list[Judgement]:
+    """For each breaker and rating, that of its worst configuration. Of those that are as bad, the first."""
+    worst: dict[tuple[int, Rating], Judgement] = {}
+    for each in judgements:
+        key = (each.breaker, each.rating)
+        if key not in worst or _badness(each) > _badness(worst[key]):
+            worst[key] = each
+    return list(worst.values())
+
+
+def _badness(judgement: Judgement) -> tuple[int, float]:
+    size_ka = judgement.sym_ka if np.isnan(judgement.duty_ka) else judgement.duty_ka
+    return judgement.verdict.severity, float(np.float32(np.nan_to_num(size_ka)))

@@ -79,7 +79,7 @@ class Iec(Method):
         case = self.case
         sites = currents.sites
         ikss_ka = currents.current_ka(fault)
-        flows = ikss_ka > 0
+        flows = ikss_ka != 0
         kappa = iec60909.kappa(peak_r_x)
         m = iec60909.m(kappa, case.frequency_hz, self.tk_s)
         z1 = currents.thevenin.z1
