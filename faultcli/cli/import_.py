@@ -13,6 +13,7 @@ from faultcli.errors import FaultcliError
 from faultcli.importers.assumptions import OPTIONS, Assumptions
 from faultcli.importers.draft import Draft
 from faultcli.importers.formats import FORMATS, import_files
+from faultcli.importers.input_file import split_sheet
 from faultcli.model.load import collector_paused
 from faultcli.output_file import replacing
 from faultcli.render.result import Column, Result, View, table
@@ -62,11 +63,13 @@ def command(
       faultcli import net.json -o case.yaml --tables
       faultcli import grid.raw grid.seq -o case.yaml
       faultcli import positive.csv zero.csv > case.yaml
+      faultcli import 'book.xlsx#positive' 'book.xlsx#zero' -o case.yaml
     """
     path = None if str(path) == "-" else path
     if path is None and (tables or form):
         raise FaultcliError(f"{'--tables' if tables else '--format'} needs a file for the case. Add -o case.yaml.")
-    refuse_to_overwrite(path, files)
+    inputs = tuple(split_sheet(file)[0] for file in files)
+    refuse_to_overwrite(path, inputs)
     if path and path.suffix.lower() not in ("", ".yaml", ".yml", ".txt"):
         raise FaultcliError(f"a case is written as YAML, so {path} should end in .yaml.")
     output = choose_output(form, None, delimiter, None, "text")
@@ -76,7 +79,7 @@ def command(
         texts, warnings = checked_files(draft, path.name if path and tables else "case.yaml", tables)
     progress.stage("writing")
     if path and tables:
-        _write_together({path.with_name(name): text for name, text in texts.items()}, files)
+        _write_together({path.with_name(name): text for name, text in texts.items()}, inputs)
     else:
         write_text(texts.values(), path)
     for warning in warnings:

@@ -30,13 +30,13 @@ def read_zdata(files: list[InputFile], assumptions: Assumptions) -> Draft:
             found, names = _script_matrices(file.text, file.path)
             replaced += names
             if [source.lower() for source, _ in found.values()] == ["zdata"]:  # a name that tells no sequence
-                found = {sequence: (file.path.name, found["positive"][1])}
+                found = {sequence: (file.name, found["positive"][1])}
         else:
-            found = {sequence: (file.path.name, read_table(file))}
+            found = {sequence: (file.name, read_table(file))}
         if twice := found.keys() & matrices.keys():
             raise file_error(file.path, f"the {min(twice)} sequence is given twice. Give it in one file.")
         matrices |= found
-    draft = _draft_of(matrices, [file.path for file in files])
+    draft = _draft_of(matrices, files)
     for name in replaced:
         draft.leave_out("earlier values of a matrix that the script sets again", name)
     return draft
@@ -58,10 +58,10 @@ def _script_matrices(text: str, path: Path) -> tuple[Matrices, list[str]]:
     return matrices, [name for name, _ in matrices.values() if name in script.replaced]
 
 
-def _draft_of(matrices: Matrices, paths: list[Path]) -> Draft:
+def _draft_of(matrices: Matrices, files: list[InputFile]) -> Draft:
     if "positive" not in matrices:
-        raise file_error(paths[0], "there is no positive sequence. Name its matrix zdata or zdata1.")
-    draft = Draft(f"the zdata of {', '.join(path.name for path in paths)}", paths[0].stem, 100.0)
+        raise file_error(files[0].place, "there is no positive sequence. Name its matrix zdata or zdata1.")
+    draft = Draft(f"the zdata of {', '.join(file.name for file in files)}", files[0].path.stem, 100.0)
     draft.set("base_mva", 100, "assumed: it changes the MVA of a fault, and no result in per unit")
     draft.set("prefault", "flat")
     draft.assume("base of 100 MVA; with no kV, currents are in per unit only")

@@ -27,13 +27,15 @@ _ADVICE = "A row is from, to, R, X, in per unit."
 
 
 def read_table(file: InputFile) -> list[Record]:
-    path = file.path
-    grid = read_grid(file.data, path, ("from", "to")) if is_workbook(file.data) else _cells(file.text, path)
+    if is_workbook(file.data):
+        grid = read_grid(file.data, file.path, ("from", "to"), file.sheet)
+    else:
+        grid = _cells(file.text, file.path)
     records: list[Record] = []
     columns = COLUMNS
     for line, row in enumerate(grid, 1):
         cells = _trimmed(row)
-        origin = Origin(str(path), line)
+        origin = Origin(file.place, line)
         if not cells or (records and cells[0].startswith(("%", "#"))):
             continue
         numbers = len([cell for cell in cells if _STARTS_A_NUMBER.match(cell)])
@@ -42,7 +44,7 @@ def read_table(file: InputFile) -> list[Record]:
         else:
             records.append(_record(cells, columns, origin))
     if not records:
-        raise file_error(path, f"there are no rows of numbers. {_ADVICE}")
+        raise file_error(file.place, f"there are no rows of numbers. {_ADVICE}")
     return records
 
 

@@ -71,6 +71,27 @@ def test_worksheet(tmp_path):
     assert current(imported(tmp_path, tmp_path / "z.xlsx")[0], 2) == pytest.approx(4)
 
 
+@pytest.mark.parametrize("name", ["book.xlsx", "book #2.xlsm"])
+def test_sheets_are_chosen_as_the_error_recommends(tmp_path, name):
+    book = openpyxl.Workbook()
+    for title, x in (("Z", 0.2), ("zero #1", 0.05), ("bad", "x")):
+        sheet = book.create_sheet(title)
+        sheet.append(["from", "to", "R", "X"])
+        sheet.append([0, 1, 0, x])
+    path = tmp_path / name
+    book.save(path)
+    assert f"choose one as {name}#" in refusal("import", path)
+    case, said = imported(tmp_path, f"{path}#Z", f"{path}#zero #1")
+    assert current(case, 1, "slg") == pytest.approx(3 / (0.2 + 0.2 + 0.05))
+    assert f"{name}#zero #1 as the zero sequence" in said
+    assert f"{name}#bad:2: X" in refusal("import", f"{path}#bad")
+    assert "has no sheet 'other'" in refusal("import", f"{path}#other")
+
+
+def test_only_a_workbook_has_sheets():
+    assert "only a workbook has a sheet" in refusal("import", f"{POSITIVE}#Z")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
