@@ -12,8 +12,7 @@ from faultcli.errors import quoted
 
 # By their first bytes: files that no reader takes, and what to do about each.
 _UNREAD_FORMS = {
-    b"MATLAB 5.0": "a binary MATLAB file. Save it as a .m file, with savecase",
-    b"MATLAB 7.3": "a binary MATLAB file. Save it as a .m file, with savecase",
+    b"MATLAB 7.3": "a .mat file of version 7.3, which is HDF5. Save it with -v7, or as a .m file with savecase",
     b"FuP_pHyS": "a binary PSS/E case. Save it as .raw and .seq",
     b"\x80": "a Python pickle, which is never opened. Save the network with pandapower's to_json",
 }
@@ -28,9 +27,13 @@ class InputFile:
     @cached_property
     def text(self) -> str:
         """Empty for a binary file."""
-        if is_workbook(self.data):
+        if is_workbook(self.data) or self.is_mat:
             return ""
         return decode(self.data, self.path)
+
+    @property
+    def is_mat(self) -> bool:
+        return self.data.startswith(b"MATLAB 5.0")
 
     @property
     def name(self) -> str:

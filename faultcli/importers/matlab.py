@@ -11,8 +11,8 @@ from faultcli import limits
 from faultcli.case.text import file_error
 from faultcli.errors import quoted
 from faultcli.importers.matlab_tokens import Token, statements
-from faultcli.importers.matlab_values import Expression, Unknown, Workspace, scalar
-from faultcli.importers.records import Origin, Record, refuse_too_many
+from faultcli.importers.matlab_values import Expression, Unknown, scalar
+from faultcli.importers.matlab_variables import Variables
 
 BUS_COLUMNS = "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN"
 GEN_COLUMNS = "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN"
@@ -33,11 +33,9 @@ _HARMLESS = ("clc", "close", "format", "echo", "diary", "global", "pause", "tic"
 _CHANGE_ANYTHING = ("eval", "evalc", "evalin", "assignin", "load", "run", "source", "feval")
 
 
-class Script:
+class Script(Variables):
     def __init__(self, text: str, file: str) -> None:
-        self.file = file
-        self.workspace = Workspace()
-        self.outputs: list[str] = []  # of the function that the file defines
+        super().__init__(file)
         self.replaced: set[str] = set()  # variables that were given a whole new value
         # For each open block: whether its statements run, and whether an earlier branch did. None is "cannot tell".
         self._blocks: list[tuple[bool | None, bool | None]] = []
@@ -49,37 +47,6 @@ class Script:
                 break
             else:
                 self._statement(tokens)
-
-    def has(self, name: str) -> bool:
-        return name in self.workspace.values
-
-    def value(self, name: str) -> Any:
-        value = self.workspace.values.get(name, self.workspace.values.get(name.partition(".")[0]))
-        if isinstance(value, Unknown):
-            raise file_error(
-                self.file,
-                f"{name} cannot be read without running the script: {value.reason}. Correct that, or write the table "
-                "as plain numbers (MATPOWER's savecase does).",
-                value.line,
-            )
-        if not self.has(name):
-            raise file_error(self.file, f"there is no {name}. Check that this is a whole case file.")
-        return value
-
-    def records(self, name: str, columns: list[str], least_columns: int) -> list[Record]:
-        matrix = self.value(name)
-        lines = self.workspace.row_lines.get(name, [])
-        origin = Origin(self.file, lines[0] if lines else None, name)
-        if not isinstance(matrix, np.ndarray) or (matrix.size and matrix.shape[1] < least_columns):
-            raise origin.error(f"it must be a matrix with the columns {', '.join(columns[:least_columns])}.")
-        refuse_too_many(len(matrix), origin)
-        return [
-            Record(
-                dict(zip(columns, row, strict=False)),
-                Origin(self.file, lines[k] if len(lines) == len(matrix) else origin.line, f"{name} row {k + 1}"),
-            )
-            for k, row in enumerate(matrix[:, : len(columns)].tolist() if matrix.size else [])
-        ]
 
     def _runs(self) -> bool | None:
         states = [runs for runs, _ in self._blocks]

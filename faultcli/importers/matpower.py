@@ -7,7 +7,9 @@ from faultcli.importers import elements
 from faultcli.importers.assumptions import RATED_PF, Assumptions, machine_mva
 from faultcli.importers.draft import Draft, Polar
 from faultcli.importers.input_file import InputFile
+from faultcli.importers.mat_file import read_mat_case
 from faultcli.importers.matlab import BRANCH_COLUMNS, BUS_COLUMNS, GEN_COLUMNS, Script
+from faultcli.importers.matlab_variables import Variables
 from faultcli.importers.records import Origin, Record
 from faultcli.importers.signatures import is_matpower_changes
 
@@ -17,7 +19,7 @@ PV = 2
 REFERENCE = 3
 ISOLATED = 4
 
-_POWER_COLUMNS = {"baseMVA", "PD", "QD", "GS", "BS", "PG", "QG", "QMAX", "QMIN", "MBASE", "PMAX"}
+_POWER_COLUMNS = {"baseMVA", "PD", "QD", "GS", "BS", "PG", "QG", "QMAX", "QMIN", "MBASE", "PMAX", "PMIN"}
 _READ = ("version", "baseMVA", "bus", "gen", "branch", "bus_name", "dcline")
 
 
@@ -25,13 +27,13 @@ def read_matpower(files: list[InputFile], assumptions: Assumptions) -> Draft:
     path = files[0].path
     if is_matpower_changes(files[0]):
         raise file_error(path, "this is a MATPOWER table of changes, with no network. Import the case that it is for.")
-    script = Script(files[0].text, str(path))
+    variables = read_mat_case(files[0]) if files[0].is_mat else Script(files[0].text, str(path))
     # Version 2 returns one structure; version 1 returns each table by itself.
-    prefix = "" if len(script.outputs) > 1 else (script.outputs or ["mpc"])[0] + "."
-    buses = script.records(prefix + "bus", BUS_COLUMNS.split(), 10)
-    machines = script.records(prefix + "gen", GEN_COLUMNS.split(), 8)
-    branches = script.records(prefix + "branch", BRANCH_COLUMNS.split(), 11)
-    base = script.records(prefix + "baseMVA", ["baseMVA", "more"], 1)
+    prefix = "" if len(variables.outputs) > 1 else (variables.outputs or ["mpc"])[0] + "."
+    buses = variables.records(prefix + "bus", BUS_COLUMNS.split(), 10)
+    machines = variables.records(prefix + "gen", GEN_COLUMNS.split(), 8)
+    branches = variables.records(prefix + "branch", BRANCH_COLUMNS.split(), 11)
+    base = variables.records(prefix + "baseMVA", ["baseMVA", "more"], 1)
     if len(base) != 1 or "more" in base[0].fields or not buses:
         raise Origin(str(path)).error("a case needs one number as baseMVA, and at least one bus. Add them.")
     per_phase = _to_three_phase(base[0], buses, machines)
@@ -41,17 +43,17 @@ def read_matpower(files: list[InputFile], assumptions: Assumptions) -> Draft:
     if per_phase:
         draft.assume("buses whose kV are round figures over sqrt 3: read as data of one phase, and turned into "
                      "line-to-line kV and three-phase MVA", number=len(buses))  # fmt: skip
-    bus_types = _add_buses(draft, buses, _bus_names(draft, script, prefix + "bus_name", len(buses)))
+    bus_types = _add_buses(draft, buses, _bus_names(draft, variables, prefix + "bus_name", len(buses)))
     _add_machines(draft, machines, bus_types, assumptions)
     for branch in branches:
         _add_branch(draft, branch, assumptions)
     elements.give_each_island_a_slack(draft)
     draft.assume("frequency of 60 Hz, as the format has none")
     draft.set("frequency", 60, "assumed")
-    if script.has(prefix + "dcline"):
-        links = script.records(prefix + "dcline", [], 0)
+    if variables.has(prefix + "dcline"):
+        links = variables.records(prefix + "dcline", [], 0)
         draft.leave_out("HVDC lines and their power, as in MATPOWER's load flow by default", number=len(links))
-    for name in script.workspace.values:
+    for name in variables.workspace.values:
         if prefix and name.startswith(prefix) and name.removeprefix(prefix) not in _READ:
             draft.leave_out("other tables, which are not read", name)
     return draft
@@ -74,8 +76,8 @@ def _to_three_phase(base: Record, buses: list[Record], machines: list[Record]) -
     return True
 
 
-def _bus_names(draft: Draft, script: Script, variable: str, count: int) -> list[str]:
-    names = script.workspace.values.get(variable)
+def _bus_names(draft: Draft, variables: Variables, variable: str, count: int) -> list[str]:
+    names = variables.workspace.values.get(variable)
     if isinstance(names, list) and len(names) == count and all(isinstance(name, str) for name in names):
         return names
     if names is not None:
@@ -105,6 +107,21 @@ def _add_buses(draft: Draft, buses: list[Record], names: list[str]) -> dict[str,
     return bus_types
 
 
+def _is_dispatchable_load(record: Record) -> bool:
+    """MATPOWER's own rule. PMIN may be minus infinity."""
+    return record.fields.get("PMAX") == 0 and record.fields.get("PMIN", 0) < 0
+
+
+def _add_dispatchable_load(draft: Draft, record: Record, bus_types: dict[str, int]) -> None:
+    bus = draft.bus(record, "GEN_BUS")
+    on = record.number("GEN_STATUS") > 0
+    keys = {"bus": bus, "mw": -record.number("PG"), "mvar": -record.number("QG")}
+    row = draft.add("loads", f"DL{bus}", record.origin, keys, on)
+    draft.take("generator rows with PMAX = 0 and PMIN < 0 as loads")
+    if on and bus_types[bus] in (PV, REFERENCE):
+        draft.assume("dispatchable loads at their QG, which on a PV or reference bus MATPOWER would vary", row["id"])
+
+
 def _add_machines(draft: Draft, machines: list[Record], bus_types: dict[str, int], assumptions: Assumptions) -> None:
     running = [record for record in machines if record.number("GEN_STATUS") > 0]
     setpoints_pu = {
@@ -112,6 +129,9 @@ def _add_machines(draft: Draft, machines: list[Record], bus_types: dict[str, int
     }  # the last wins in MATPOWER
     slack_buses = {bus for bus, kind in bus_types.items() if kind == REFERENCE}
     for record in machines:
+        if _is_dispatchable_load(record):
+            _add_dispatchable_load(draft, record, bus_types)
+            continue
         bus = draft.bus(record, "GEN_BUS")
         on = record.number("GEN_STATUS") > 0
         output_mva = complex(record.number("PG"), record.number("QG"))

@@ -24,6 +24,8 @@ def is_pandapower(file: InputFile) -> bool:
 
 
 def is_matpower(file: InputFile) -> bool:
+    if file.is_mat:
+        return True
     if _ZDATA_SCRIPT.search(file.text, 0, 1_000_000):
         return False
     return bool(_MATPOWER_CASE.search(file.text)) or is_matpower_changes(file)

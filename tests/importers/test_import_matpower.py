@@ -1,10 +1,15 @@
 import cmath
 import math
+import random
+import struct
 
 import numpy as np
 import pytest
-from helpers import refusal, rows
+from helpers import invoke, refusal, rows
 from importing import SAMPLES, changed, current, flow, imported, written
+from scipy.io import savemat
+
+from faultcli import limits
 
 FEEDER = SAMPLES / "feeder.m"
 LAST_LINE = "* 1e-3;\n"
@@ -157,3 +162,88 @@ def test_hvdc_and_other_tables_are_counted(tmp_path):
     counts = rows("import", source, "-o", tmp_path / "case.yaml")
     left_out = [(row["count"], row["what"][:4], row["names"]) for row in counts if row["status"] == "left out"]
     assert left_out == [("2", "HVDC", ""), ("1", "othe", "mpc.gencost")]
+
+
+# A machine of 0.2 pu on 200 MVA at X/R 40, and a line of 0.1 pu.
+TWO_BUSES = {
+    "baseMVA": 100,
+    "bus": [[1, 3, 0, 0, 0, 0, 1, 1, 0, 138], [2, 1, 0, 0, 0, 0, 1, 1, 0, 138]],
+    "gen": [[1, 100, 0, 99, -99, 1, 200, 1, 200, 0]],
+    "branch": [[1, 2, 0, 0.1, 0, 0, 0, 0, 0, 0, 1]],
+}
+TWO_BUS_Z1 = 0.0025 + 0.2j
+
+
+def with_second_row(folder, *row):
+    text = case_text(TWO_BUSES["bus"], [*TWO_BUSES["gen"], row], TWO_BUSES["branch"])
+    return imported(folder, written(folder, "two.m", text))[0]
+
+
+@pytest.mark.parametrize("p_min", [-100, "-Inf"])
+def test_dispatchable_load_draws_power_and_feeds_no_fault(tmp_path, p_min):
+    case = with_second_row(tmp_path, 2, -100, 0, 0, 0, 1, 100, 1, 0, p_min)
+    assert current(case, 2) == pytest.approx(1 / abs(TWO_BUS_Z1))
+    angle = math.asin(2 * 1.0 * 0.1) / 2  # with no Mvar, P X = sin(2 angle) / 2 and V = cos(angle)
+    assert flow(case)["2"] == pytest.approx((math.cos(angle), -math.degrees(angle)), abs=1e-6)
+
+
+@pytest.mark.parametrize(("p_max", "p_min"), [(0, 0), (100, -100)], ids=["condenser", "pumped storage"])
+def test_other_rows_that_give_no_power_stay_machines(tmp_path, p_max, p_min):
+    case = with_second_row(tmp_path, 2, 0, 0, 9, -9, 1, 50, 1, p_max, p_min)
+    assert current(case, 2) == pytest.approx(abs(1 / TWO_BUS_Z1 + 1 / (0.01 + 0.4j)))
+
+
+def saved(folder, variables, compressed=False):
+    savemat(folder / "case.mat", variables, do_compression=compressed)
+    return folder / "case.mat"
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("variables", [{"mpc": TWO_BUSES}, {"results": TWO_BUSES, "note": "x"}, TWO_BUSES])
+def test_mat_file(tmp_path, variables, compressed):
+    case, _ = imported(tmp_path, saved(tmp_path, variables, compressed))
+    assert current(case, 2) == pytest.approx(1 / abs(TWO_BUS_Z1))
+
+
+def test_mat_file_with_names_and_other_tables(tmp_path):
+    more = {"bus_name": np.array([["North"], [""]], object), "order": {"state": "e"}, "version": "2"}
+    case, said = imported(tmp_path, saved(tmp_path, {"mpc": TWO_BUSES | more}))
+    assert "description: North" in case.read_text()
+    assert "not read (mpc.order)" in said
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [
+        ({"a": TWO_BUSES, "b": TWO_BUSES}, "several cases: a, b"),
+        ({"x": 1}, "holds no MATPOWER case"),
+        ({"mpc": TWO_BUSES | {"gen": "none"}}, "case.mat: mpc.gen: it must be a matrix"),
+        ({"mpc": TWO_BUSES | {"branch": np.array(TWO_BUSES["branch"]) + 1j}}, "mpc.branch: it must be a matrix"),
+        ({"mpc": TWO_BUSES | {"gen": [[7, 0, 0, 0, 0, 1, 9, 1]]}}, "mpc.gen row 1: GEN_BUS is 7"),
+        ({"mpc": TWO_BUSES, "large": np.zeros(300_000)}, "unpacks to over the limit of 1 MiB"),
+    ],
+)
+def test_wrong_mat_files_are_refused(tmp_path, monkeypatch, variables, words):
+    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
+    assert words in refusal("import", saved(tmp_path, variables, compressed=True))
+
+
+def test_mat_file_that_states_more_than_it_holds_is_refused(tmp_path):
+    path = saved(tmp_path, {"mpc": TWO_BUSES, "cells": np.full((3, 7), "a", object)})
+    path.write_bytes(path.read_bytes().replace(struct.pack("<II", 3, 7), struct.pack("<II", 30_000, 70_000)))
+    assert "damaged" in refusal("import", path)
+
+
+def test_hdf5_mat_file_is_refused_with_its_remedy(tmp_path):
+    assert "-v7" in refusal("import", written(tmp_path, "case.mat", "MATLAB 7.3 MAT-file"))
+
+
+def test_damaged_mat_files_give_a_case_or_our_own_error(tmp_path):
+    path = saved(tmp_path, {"mpc": TWO_BUSES | {"bus_name": np.array([["A"], ["B"]], object)}})
+    whole = path.read_bytes()
+    for seed in range(150):
+        chance = random.Random(seed)
+        data = bytearray(whole)
+        data[chance.randrange(116, len(data))] = chance.choice([0, 1, 2, 5, 8, 14, 15, 17, 255])
+        path.write_bytes(data)
+        assert invoke("import", path).exit_code in (0, 2)
