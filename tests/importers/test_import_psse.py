@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from helpers import refusal
+from helpers import refusal, rows
 from importing import SAMPLES, changed, current, flow, imported, written
 
 RAW, SEQ = SAMPLES / "station.raw", SAMPLES / "station.seq"
@@ -108,7 +108,8 @@ def test_winding_out_of_service(tmp_path):
 def test_admittance_load_and_inverter(tmp_path):
     load = "BUS DATA\n2,'1',1,1,1,0,0,0,0,0,-100.0\n2,'2',1,1,1,30,10\n"
     inverter = "2,'W',30,10,0,0,1.0,0,50,0,9999\n0 / END OF GENERATOR"
-    raw = changed(tmp_path, "station.raw", ("BUS DATA\n", load), ("0 / END OF GENERATOR", inverter))
+    generator_bus = ("A', 220.0,1,", "A', 220.0,2,")
+    raw = changed(tmp_path, "station.raw", generator_bus, ("BUS DATA\n", load), ("0 / END OF GENERATOR", inverter))
     case, said = imported(tmp_path, raw)
     assert flow(case)["2"] == pytest.approx((1 / 1.06, 0))  # a reactor of 1 pu behind 0.06
     assert "inverters: results near them are too low (G2_W)" in said
@@ -178,3 +179,34 @@ def test_raw_alone_has_no_zero_sequence_unless_asked(tmp_path):
 )
 def test_wrong_files_are_refused(tmp_path, raw, seq, words):
     assert words in refusal("import", changed(tmp_path, "station.raw", *raw), changed(tmp_path, "station.seq", *seq))
+
+
+@pytest.mark.parametrize(("bus_type", "current_pu"), [(1, 1 / 0.3), (2, 1 / 0.3 + 1 / 0.2)])
+def test_machine_runs_only_on_a_generator_bus(tmp_path, bus_type, current_pu):
+    text = versioned(33).replace("2,'B',110,1", f"2,'B',110,{bus_type}")
+    text = text.replace("50,0,0.1\n", "50,0,0.1\n2,'1',50,0,999,-999,1.0,0,100,0,0.2\n")
+    case, _ = imported(tmp_path, written(tmp_path, "v.raw", text))
+    assert current(case, 2, "3ph", *FLAT) == pytest.approx(current_pu)
+
+
+def test_negative_qzero_is_inductive(tmp_path):
+    load = ("BUS DATA\n", "BUS DATA\n3,'1',1,1,1,0,0\n")
+    case, _ = station(tmp_path, raw=[load], seq=[("GENERATOR DATA\n", "GENERATOR DATA\n3,'1',0,0,1,0,-100\n")])
+    assert current(case, 3, "slg", *FLAT) == pytest.approx(3 / (X1 + X2 + parallel(0.14, 1.0)))
+
+
+@pytest.mark.parametrize(
+    "unit",
+    [
+        "1,2,0,'1 ',1,1,1\n0.0,0.06,200\n1.0,20.0\n1.0,20.0\n",
+        "1,2,0,'1 ',1,1,1\n0.0,0.06,200\n1.0,19.0\n1.0,230.0\n",
+        "1,2,0,'1 ',2,1,1\n0.0,0.06,200\n20.0,20.0\n220.0,20.0\n",
+    ],
+)
+def test_nomv_that_is_no_part_of_the_ratio_changes_nothing(tmp_path, unit):
+    case, _ = station(tmp_path, raw=[(STEP_UP, unit)])
+    assert current(case, 2, "3ph", *FLAT) == pytest.approx(1 / 0.16)
+    (row,) = rows("duty", case, "--method", "iec60909", "--table", "buses", "--bus", 2, "--fault", "3ph")
+    k_g = 1.1 / (1 + 0.2 * math.sqrt(1 - 0.85**2))
+    k_t = 0.95 * 1.1 / (1 + 0.6 * 0.12)
+    assert float(row["ikss_ka"]) == pytest.approx(1.1 / (k_g * 0.1 + k_t * 0.06) * 100 / (math.sqrt(3) * 220))

@@ -26,6 +26,9 @@ def _add_generator(context: Context, record: Record, bus_types: dict[str, int], 
     bus = context.bus(record, "I")
     on = record.flag("STAT", True)
     name, sequences = context.identify("machine", "G", record, "I", "ID")
+    if on and bus_types[bus] == LOAD_BUS:
+        on = False
+        draft.assume("generators with STAT 1 on a bus of type 1 out of service, as in PSS/E", name)
     output_mva = record.pair("PG", "QG")
     z1 = complex(record.number("ZR", 0), record.number("ZX", 1))
     if sequences:
@@ -40,10 +43,7 @@ def _add_generator(context: Context, record: Record, bus_types: dict[str, int], 
     if record.integer("WMOD", 0):
         draft.assume("wind and solar machines (WMOD) as sources behind their impedance, with no current limit", name)
     keys |= {"mw": output_mva.real, "mvar": output_mva.imag}
-    if bus_types[bus] == LOAD_BUS:
-        if on:
-            draft.assume("generators on a bus of type 1 running at a fixed output", name)
-    else:
+    if bus_types[bus] != LOAD_BUS:
         v = _voltage_setpoint(context, name, record, bus)
         keys["v"] = setpoints_pu.get(bus, v)
         if on and bus not in setpoints_pu:
@@ -106,9 +106,10 @@ def _grounding(context: Context, name: str, sequences: Record, z0: complex) -> R
         what = "machines with a z0 of zero or an unknown CZG: ground faults that need their grounding are refused"
         context.draft.leave_out(what, name)
         return {"connection": "YN"}
-    if zn and unit == 2:
-        context.draft.assume("neutral impedances of machines with CZG 2 in ohms", name)
-    return parts("0", z0) | {"zn": (zn if unit == 1 else Quantity(zn, "ohm")) if zn else None}
+    keys = parts("0", z0)
+    if zn:
+        keys["zn"] = zn if unit == 1 else Quantity(zn, "ohm")
+    return keys
 
 
 def _add_induction_machine(context: Context, record: Record) -> None:

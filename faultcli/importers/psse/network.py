@@ -89,8 +89,8 @@ def _add_load(context: Context, record: Record) -> None:
     if sequences and sequences.pair("PNEG", "QNEG"):
         draft.leave_out("negative-sequence loads: each load is the same in both sequences", name)
     if sequences and sequences.flag("GRDFLG", False) and (zero_mva := sequences.pair("PZERO", "QZERO")):
-        context.add_zero_shunt(f"{name}_zero", sequences.origin, bus, zero_mva.conjugate() / draft.base_mva, on)
-        draft.assume("PZERO and QZERO as the MW and Mvar consumed at 1 pu", name)
+        # An admittance G + jB, in MW and Mvar at 1 pu: QZERO is negative for an inductive load.
+        context.add_zero_shunt(f"{name}_zero", sequences.origin, bus, zero_mva / draft.base_mva, on)
 
 
 def _add_shunts(context: Context) -> None:

@@ -9,9 +9,11 @@ from faultcli.importers.draft import Polar, Row
 from faultcli.importers.psse import connections
 from faultcli.importers.psse.context import Context
 from faultcli.importers.psse.power_flow import Transformer
+from faultcli.importers.psse.windings import Correction, Windings
 from faultcli.importers.records import SMALLEST_POSITIVE, Record
 
 _PAIRS = ("1-2", "2-3", "3-1")
+_WIDEST_TAP_RANGE = 0.25
 _WINDING_OUT = {4: 0, 2: 1, 3: 2}  # by STAT
 _ANGLE_CONTROLS = (3, 5)  # the COD of a phase shifter, whose correction table goes by angle
 
@@ -32,7 +34,8 @@ def add_transformer(context: Context, unit: Transformer) -> None:
     pairs = _PAIRS if count == 3 else _PAIRS[:1]
     pair_mva = [unit.impedances.rating(f"SBASE{pair}") or draft.base_mva for pair in pairs]
     z1 = [_pair_impedance(unit, pair, mva, draft.base_mva) for pair, mva in zip(pairs, pair_mva, strict=True)]
-    z1 = _corrected(context, name, unit, z1, ratios)
+    correction = _correction(context, name, unit, ratios)
+    z1 = correction.applied_to(z1)
     if status in _WINDING_OUT:
         out = _WINDING_OUT[status]
         buses[out] = elements.open_end(draft, name, head.origin, buses[out])
@@ -41,12 +44,13 @@ def add_transformer(context: Context, unit: Transformer) -> None:
         draft.buses[buses[out]]["v"] = Polar((unit.impedances.rating("VMSTAR") or 1) * ratios[out], angle_deg)
         draft.take("windings out of service, each with a bus for the open end")
     order = sorted(range(count), key=lambda winding: -(bus_kv[winding] or 0))
-    layout = connections.Layout(buses, order, pair_mva, draft.base_mva)
-    keys: Row = {layout.side(winding): buses[winding] for winding in order}
+    windings = Windings(buses, order, pair_mva, draft.base_mva, correction)
+    keys: Row = {windings.side(winding): buses[winding] for winding in order}
     if any(mva != draft.base_mva for mva in pair_mva):
-        keys["mva"] = pair_mva[0] if count == 2 else tuple(map(layout.winding_mva, order))
-    keys |= _ratio_keys(unit, layout, bus_kv, ratios) | layout.impedance_keys("1", z1)
-    keys |= connections.zero_sequence(context, name, head, sequences, layout)
+        keys["mva"] = pair_mva[0] if count == 2 else tuple(map(windings.winding_mva, order))
+    keys |= _ratio_keys(unit, windings, bus_kv, ratios) | windings.impedance_keys("1", z1)
+    zero = connections.zero_sequence(context, name, head, sequences, windings)
+    keys |= zero.keys
     keys["description"] = head.text("NAME") or None
     draft.add("transformers", name, head.origin, keys, status != 0)
     draft.take(f"{'two' if count == 2 else 'three'}-winding transformers")
@@ -55,6 +59,8 @@ def add_transformer(context: Context, unit: Transformer) -> None:
     elements.add_shunt(draft, f"{name}_at_{buses[0]}", head.origin, buses[0], y_mva, on)
     if y_mva:
         draft.take("magnetizing branches as shunts at winding 1")
+    for winding, z0_pu in zero.ground_paths.items():
+        context.add_zero_shunt(f"{name}_zero_at_{buses[winding]}", head.origin, buses[winding], 1 / z0_pu, on)
     if head.text("VECGRP"):
         draft.leave_out("VECGRP labels: ANG gives the shift, and the .seq the connection", name)
 
@@ -79,19 +85,34 @@ def _ratio(head: Record, winding: Record, bus_kv: float | None) -> float:
     return (winding.rating("WINDV") or bus_kv) / bus_kv
 
 
-def _ratio_keys(unit: Transformer, layout: connections.Layout, bus_kv: list[float | None], ratios: list[float]) -> Row:
+def _rated_kv(head: Record, winding: Record, bus_kv: float, ratio: float) -> float:
+    """The kV that the tap is counted from, and that IEC 60909 takes for the ratio, as it leaves taps out.
+
+    Only CW 3 needs NOMV for the ratio, so elsewhere it may be stale. With CW 2 the winding's kV shows whether it is.
+    """
+    code = head.integer("CW", 1)
+    nominal_kv = winding.rating("NOMV")
+    if code == 1 or nominal_kv is None:
+        return bus_kv
+    if code == 2 and abs(ratio * bus_kv / nominal_kv - 1) > _WIDEST_TAP_RANGE:
+        return bus_kv
+    return nominal_kv
+
+
+def _ratio_keys(unit: Transformer, windings: Windings, bus_kv: list[float | None], ratios: list[float]) -> Row:
     keys: Row = {}
     rated = [1.0] * len(ratios)  # over the bus's kV
     if known_kv := [kv for kv in bus_kv if kv and all(bus_kv)]:
-        rated = [(winding.rating("NOMV") or kv) / kv for winding, kv in zip(unit.windings, known_kv, strict=True)]
-        keys["kv"] = tuple(rated[winding] * known_kv[winding] for winding in layout.order)
+        for number, kv in enumerate(known_kv):
+            rated[number] = _rated_kv(unit.head, unit.windings[number], kv, ratios[number]) / kv
+        keys["kv"] = tuple(rated[winding] * known_kv[winding] for winding in windings.order)
     # Each winding leads the star point by its ANG. Of two windings, only the first has one.
     lead_deg = [winding.number("ANG", 0) for winding in unit.windings]
-    for winding in layout.order:
-        side = layout.side(winding)
+    for winding in windings.order:
+        side = windings.side(winding)
         keys[elements.TAP_KEYS[side]] = elements.unless_one(ratios[winding] / rated[winding])
         if side != "hv":
-            keys[elements.SHIFT_KEYS[side]] = lead_deg[layout.order[0]] - lead_deg[winding] or None
+            keys[elements.SHIFT_KEYS[side]] = lead_deg[windings.order[0]] - lead_deg[winding] or None
     return keys
 
 
@@ -109,15 +130,11 @@ def _pair_impedance(unit: Transformer, pair: str, pair_mva: float, base_mva: flo
     return complex(r, x) * (1 if code == 1 else base_mva / pair_mva)
 
 
-def _corrected(context: Context, name: str, unit: Transformer, z1: list[complex], ratios: list[float]) -> list[complex]:
+def _correction(context: Context, name: str, unit: Transformer, ratios: list[float]) -> Correction:
     factors = [_factor(context, winding, ratio) for winding, ratio in zip(unit.windings, ratios, strict=True)]
-    if all(factor == 1 for factor in factors):
-        return z1
-    context.draft.assume("transformers with z1, and not z0, scaled by their correction table at the present tap", name)
-    if len(z1) == 1 or unit.head.integer("ZCOD", 0) == 1:  # ZCOD 1: the tables are for the pairs 1-2, 2-3 and 3-1
-        return [z * factor for z, factor in zip(z1, factors, strict=False)]
-    legs = [(z1[k] + z1[k - 1] - z1[k - 2]) / 2 * factors[k] for k in range(3)]
-    return connections.pairs_of(legs)
+    if any(factor != 1 for factor in factors):
+        context.draft.assume("transformers with z1 and z0 scaled by their correction table at the present tap", name)
+    return Correction(factors, by_pair=unit.head.integer("ZCOD", 0) == 1)
 
 
 def _factor(context: Context, winding: Record, ratio: float) -> complex:
