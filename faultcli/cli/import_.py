@@ -52,7 +52,7 @@ def command(
     delimiter: str | None,
     **typed: str | None,
 ) -> None:
-    """Turn Saadat's zdata, a MATPOWER case, pandapower JSON or PSS/E .raw and .seq files into a case.
+    """Turn Saadat's zdata, a MATPOWER case, pandapower JSON or PSS/E .raw, .rawx and .seq files into a case.
 
     Fault data that a file lacks are assumed, written into the case, and counted. Only for MATPOWER is a zero
     sequence assumed without being asked for. An option that the files have no use for is refused.

@@ -40,7 +40,7 @@ FORMATS = {
     "psse": Format(
         recognises=signatures.is_psse,
         most_files=2,
-        files_wanted="a PSS/E .raw with its .seq",
+        files_wanted="a PSS/E .raw or .rawx with its .seq",
         reader="faultcli.importers.psse.network:read_psse",
     ),
     "zdata": Format(

@@ -7,6 +7,7 @@ from faultcli.importers.input_file import InputFile
 
 _HEAD_CHARACTERS = 20_000
 _JSON_OBJECT = re.compile(r"\s*\{")
+_RAWX_CASE_ID = re.compile(r'"caseid"\s*:\s*\{', re.I)
 _MATPOWER_CASE = re.compile(r"^[^%\n]{0,200}?\b(?:\w{1,63}\.(?:baseMVA|bus|branch)|baseMVA)[ \t]*=", re.M)
 _MATPOWER_CHANGES = re.compile(r"^\s*chgtab\s*=", re.M)
 _ZDATA_SCRIPT = re.compile(r"^[^%\n]{0,200}?\bzdata[012]?[ \t]*=", re.M | re.I)
@@ -20,7 +21,11 @@ _SEQ_SECOND_LINE = re.compile(r"""\s*(?:[0-9]+\s*,?\s*['"]|[A-Za-z]+\s*,|0\s*(?:
 
 
 def is_pandapower(file: InputFile) -> bool:
-    return bool(_JSON_OBJECT.match(file.text))
+    return bool(_JSON_OBJECT.match(file.text)) and not _is_rawx(file)
+
+
+def _is_rawx(file: InputFile) -> bool:
+    return bool(_JSON_OBJECT.match(file.text) and _RAWX_CASE_ID.search(file.text))
 
 
 def is_matpower(file: InputFile) -> bool:
@@ -41,7 +46,9 @@ def is_psse(file: InputFile) -> bool:
 
 
 def psse_kind(file: InputFile) -> str:
-    """`raw`, `seq` or nothing. A .raw starts IC, SBASE, REV, ...; a .seq starts IC, REV, or IC alone."""
+    """`raw`, `rawx`, `seq` or nothing. A .raw starts IC, SBASE, REV, ...; a .seq starts IC, REV, or IC alone."""
+    if _is_rawx(file):
+        return "rawx"
     match = _PSSE_FIRST_LINE.match(file.text)
     assert match
     first_line, slash, _ = match[1].partition("/")

@@ -22,6 +22,7 @@ SETS = {
     "matpower": ["feeder.m"],
     "pandapower": ["works.json"],
     "psse": ["station.raw", "station.seq"],
+    "rawx": ["station.rawx", "station.seq"],
 }
 
 
@@ -136,12 +137,15 @@ def damaged(text, chance):
 def fuzz(folder, form, seeds):
     """How many of the damaged files gave a case. Any error but our own is raised."""
     results = 0
+    format_name = "psse" if form == "rawx" else form
     for seed in seeds:
         chance, paths = random.Random(seed), [SAMPLES / name for name in SETS[form]]
         which = chance.randrange(len(paths))
         paths[which] = written(folder, "damaged", damaged(paths[which].read_text(), chance))
         try:
-            checked_files(import_files(paths, chance.choice([form, None]), Assumptions({})), "c.yaml", seed % 2 == 0)
+            checked_files(
+                import_files(paths, chance.choice([format_name, None]), Assumptions({})), "c.yaml", seed % 2 == 0
+            )
             results += 1
         except FaultcliError:
             pass

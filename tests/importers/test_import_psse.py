@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -7,6 +8,7 @@ from importing import SAMPLES, changed, current, flow, imported, written
 RAW, SEQ = SAMPLES / "station.raw", SAMPLES / "station.seq"
 STEP_UP = "1,2,0,'1 ',1,2,1,0.0,0.0,2,'STEP-UP',1\n0.0,0.12,200.0\n1.0,0.0,0.0\n1.0,0.0\n"
 STEP_UP_ZERO = "1,2,0,'1 ',1,1,13,0.0,0.0,0.0,0.05,0.0,0.01,0.0,0.0\n"
+IC_1 = ("0, 100.0, 33", "1, 100.0, 33")
 FLAT = ("--prefault", "flat")
 # To bus 3: the machine 0.1 (0.12 negative), the step-up 0.06, and two lines of 0.1.
 X1, X2 = 0.21, 0.23
@@ -169,9 +171,12 @@ def test_raw_alone_has_no_zero_sequence_unless_asked(tmp_path):
     ("raw", "seq", "words"),
     [
         ([("100.0, 33", "100.0, 29")], [], "version 29"),
-        ([("0, 100.0, 33", "1, 100.0, 33")], [], "only changes another case"),
+        ([("100.0, 33", "100.0, 37")], [], "version 37"),
+        ([IC_1, ("20.0,3,", "20.0,2,")], [], "no machine on a swing bus, so this file only changes another case"),
+        ([IC_1, ("3,'FAR'", "6,'FAR'")], [], "no record of bus 3, so this file only changes another case"),
+        ([], [("2,3,'2 ',0.0,0.3", "2,3,'1 ',0.0,0.3")], "station.seq:6: branch: 2-3 '1' is also on line 5"),
         ([("3,-2,'2 ',0.0,0.1", "3,-2,'2 ',0.0,O.1")], [], "station.raw:15: branch: X is 'O.1'"),
-        ([("3,-2,'2 '", "3,-2,'1 '")], [], "also on line 14"),
+        ([("3,-2,'2 '", "3,-2,'1 '")], [], "station.seq:8: mutual: the .raw has 2-3 '1' more than once"),
         ([("0 / END OF TRANSFORMER DATA\n0 / END OF AREA DATA\nQ", "")], [], "ends inside this section"),
         ([], [("0 / END OF TRANSFORMER DATA\nQ", "")], "ends inside this section"),
         ([], [("'1 '", "'9 '")], "the .seq that belongs to this .raw"),
@@ -210,3 +215,117 @@ def test_nomv_that_is_no_part_of_the_ratio_changes_nothing(tmp_path, unit):
     k_g = 1.1 / (1 + 0.2 * math.sqrt(1 - 0.85**2))
     k_t = 0.95 * 1.1 / (1 + 0.6 * 0.12)
     assert float(row["ikss_ka"]) == pytest.approx(1.1 / (k_g * 0.1 + k_t * 0.06) * 100 / (math.sqrt(3) * 220))
+
+
+def test_whole_case_with_ic_1(tmp_path):
+    case, said = station(tmp_path, raw=[IC_1], seq=[("0, 33", "1, 33")])
+    assert current(case, 3, "slg") == pytest.approx(3 / (X1 + X2 + 0.14))
+    assert said.count("though its IC of 1") == 2
+
+
+def test_sequence_file_of_a_few_changes_is_refused(tmp_path):
+    seq = written(tmp_path, "few.seq", "1, 33\n0\n0\n2,3,'1 ',0.0,0.3\n0\n0\n0\nQ\n")
+    assert "records for 1 of 5 machines and branches" in refusal("import", RAW, seq)
+
+
+@pytest.mark.parametrize(("second_record", "x0_lines"), [("2,3,'1 ',0.0,0.6\n", 0.2), ("", 0.15)])
+def test_repeated_circuit_ids_are_lines_in_parallel(tmp_path, second_record, x0_lines):
+    seq = [("2,3,'2 ',0.0,0.3,0.0\n", second_record), ("2,3,'1 ',2,3,'2 ',0.0,0.1,0.0,1.0,0.0,1.0\n", "")]
+    case, said = station(tmp_path, raw=[("3,-2,'2 '", "2,3,'1 '")], seq=seq)
+    assert current(case, 3, "slg") == pytest.approx(3 / (X1 + X2 + parallel(0.08 + x0_lines, X0_RIGHT)))
+    assert "as elements beside it (L2-3_1_2)" in said
+
+
+def version_36(droop="", rating_set="", after_status="0,1,0.0,1,1.0"):
+    """A machine of 0.2 pu, a line of 0.1 beside an open switch, and a motor of 1 pu at a locked-rotor ratio of 5."""
+    sections = [
+        "GENERAL, THRSHZ=0.0001\n",
+        "1,'A',110,3\n2,'B',110,1\n",
+        "",
+        "",
+        droop,
+        "1,'1',0,0,999,-999,1.0,0,0,50,0,0.1\n",
+        rating_set,
+        f"1,2,'1',0,0.1,0,'name',{'0,' * 16}1,{after_status}\n",
+        "1,2,'@1',0.0001,'SET',0,1,1,2,'name'\n",
+        *[""] * 13,
+        "2,'1',1,1,2,1,1,1,'name',1,2,20.0,0,2,1.0\n",
+        "'HOMES','homes'\n",
+        *[""] * 3,
+    ]
+    return "0, 100.0, 36\n\n\n" + "".join(f"{section}0\n" for section in sections) + "Q\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [version_36(), version_36("'DROOP',1,0,10\n", "'SET','breakers',100\n"), version_36(after_status="1,1.0,1,1.0")],
+    ids=["empty sections", "filled sections", "no BP"],
+)
+def test_version_36(tmp_path, text):
+    case, said = imported(tmp_path, written(tmp_path, "v.raw", text), "--motor-locked-rotor", 5, "--motor-x-r", "1e9")
+    assert current(case, 2, "3ph", *FLAT) == pytest.approx(1 / 0.3 + 1)
+    assert "1 load types" in said
+    assert "substations" not in said
+
+
+def test_version_36_over_the_layout_of_35(tmp_path):
+    case, _ = imported(tmp_path, written(tmp_path, "v.raw", versioned(35).replace("100.0, 35", "100.0, 36")))
+    assert current(case, 2, "3ph", *FLAT) == pytest.approx(1 / 0.3)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (version_36(after_status="1,1,0.0,1,1.0"), "BP marks it as bypassed"),
+        (version_36().replace("0.1\n0\n0\n", "0.1\n0\n"), "where version 36 has the rating sets"),
+    ],
+    ids=["bypass", "a section short"],
+)
+def test_version_36_that_would_be_misread_is_refused(tmp_path, text, words):
+    assert words in refusal("import", written(tmp_path, "v.raw", text))
+
+
+def rawx(folder, **tables):
+    """station.rawx with tables added or replaced. Each is given as rows of dicts."""
+    case = json.loads((SAMPLES / "station.rawx").read_text())
+    for name, table in tables.items():
+        case["network"][name] = {"fields": list(table[0]), "data": [list(row.values()) for row in table]}
+    return written(folder, "station.rawx", json.dumps(case))
+
+
+def test_rawx_with_its_seq(tmp_path):
+    case, _ = imported(tmp_path, SEQ, SAMPLES / "station.rawx")
+    assert current(case, 5) == pytest.approx(1 / (X1 + 0.3))
+    assert current(case, 3, "slg") == pytest.approx(3 / (X1 + X2 + 0.14))
+
+
+def test_rawx_statuses_taps_and_corrections(tmp_path):
+    unit = {"ibus": 2, "jbus": 1, "x1_2": 0.06, "windv1": 1.05, "tab1": 4}
+    source = rawx(
+        tmp_path,
+        transformer=[unit],
+        impcor=[{"itable": 4, "tap": tap, "refact": factor} for tap, factor in ((1.0, 1.0), (1.1, 2.0))],
+        acline=[{"ibus": 2, "jbus": 3, "ckt": on, "xpu": 0.1, "stat": on} for on in (0, 1)],
+        sysswd=[{"ibus": 2, "jbus": 3, "ckt": "@1", "xpu": 1e-4, "stat": 0}],
+        load=[{"ibus": 3, "loadid": "1", "stat": 0, "pl": 50}],
+        fixshunt=[{"ibus": 3, "shntid": "1", "stat": 0, "bl": 50}],
+        indmach=[{"ibus": 3, "imid": "1", "bc": 2, "mbase": 20}],
+        novelty=[{"a": 1}],
+    )
+    case, said = imported(tmp_path, source, "--motor-locked-rotor", 5, "--motor-x-r", "1e9")
+    assert current(case, 3, "3ph", *FLAT) == pytest.approx(1 / ((0.15 + 1.5 * 0.06) * 1.05**2 + 0.1) + 1)
+    assert flow(case)["3"] == pytest.approx((1.05, 0))
+    assert "1 rows of the table 'novelty'" in said
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('[3, 2, "2"', '[3, 9, "2"', "station.rawx: acline row 2: J is 9"),
+        ('[3, 2, "2", 0.0, 0.1', '[3, 2, "2", 0.0, 0,1', "acline row 2: it must be a list of at most 7 values"),
+        ('"FAR",', '"FAR"', "station.rawx:11: this is not valid JSON"),
+        ('"bus":', '"buses":', "it has no buses"),
+    ],
+)
+def test_wrong_rawx_is_refused(tmp_path, old, new, words):
+    assert words in refusal("import", changed(tmp_path, "station.rawx", (old, new)))

@@ -1,24 +1,18 @@
 """The JSON of a pandapower network as tables of records. Nothing that it names is imported or built."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from faultcli import limits
 from faultcli.errors import quoted
+from faultcli.importers.json_text import parse_json
 from faultcli.importers.records import Origin, Record, refuse_too_many
 
 _ADVICE = "Save the network again with pandapower's to_json."
 
 
 def _parse(text: str, origin: Origin) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        place = origin if origin.record else origin._replace(line=error.lineno)
-        raise place.error(f"this is not valid JSON ({error.msg}). {_ADVICE}") from None
-    except (RecursionError, ValueError):
-        raise origin.error(f"the JSON nests too deeply, or has a number of thousands of digits. {_ADVICE}") from None
+    return parse_json(text, origin, _ADVICE)
 
 
 class Net:

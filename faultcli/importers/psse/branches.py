@@ -24,6 +24,8 @@ def _add_branch(context: Context, record: Record, is_device: bool) -> Row:
     z1 = complex(record.number("R", 0), record.number("X"))
     charging = record.number("B", 0)
     on = record.flag("ST", True)
+    if on and record.flag("BP", False):
+        raise record.origin.error("BP marks it as bypassed, which is not read. Set BP to 0, and X to 0 for a bypass.")
     same_voltage = elements.same_kv(draft, *ends)
     is_tie = same_voltage and not z1.real and abs(z1.imag) <= context.raw.zero_impedance_pu
     if is_tie:
@@ -84,6 +86,9 @@ def _zero_sequence(context: Context, name: str, sequences: Record | None) -> Row
 def _add_mutual(context: Context, record: Record, lines: dict[Key, Row], couplings: dict[frozenset[str], Row]) -> None:
     draft = context.draft
     keys = (key_of(record, "IJ", "CKT1"), key_of(record, "KL", "CKT2"))
+    for key in keys:
+        if context.is_repeated("branch", key):
+            raise record.origin.error(f"the .raw has {label(key)} more than once. Give each of those lines its own id.")
     rows = [lines.get(key, {}) for key in keys]
     if keys[0] == keys[1] or not all("from" in row and "x0" in row for row in rows):
         draft.leave_out("mutuals that are not between two lines with a z0", " with ".join(map(label, keys)))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from faultcli.importers.records import Origin, Record, refuse_too_many
 
-VERSIONS = range(30, 36)
+VERSIONS = range(30, 37)
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|[^\s,'"/]+|\S""")
 
 
@@ -106,9 +106,12 @@ class Lines:
         ]
 
 
+def changes_a_case(header: Record) -> bool:
+    """IC 1 marks data to be added to another case. Some programs write it on whole cases too."""
+    return header.code("IC", range(2), 0) == 1
+
+
 def checked_version(header: Record, version: int) -> int:
-    if header.integer("IC", 0) != 0:
-        raise header.origin.error("IC is not 0, so this file only changes another case. Save the whole case.")
     if version not in VERSIONS:
         raise header.origin.error(f"this is version {version}. Save it as one from {VERSIONS[0]} to {VERSIONS[-1]}.")
     return version

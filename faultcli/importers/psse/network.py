@@ -7,8 +7,10 @@ from faultcli.importers.draft import Draft, Polar
 from faultcli.importers.input_file import InputFile
 from faultcli.importers.psse import branches, machines, transformers
 from faultcli.importers.psse.context import Context
-from faultcli.importers.psse.power_flow import ISOLATED, LOAD_BUS
+from faultcli.importers.psse.files import changes_a_case
+from faultcli.importers.psse.power_flow import ISOLATED, LOAD_BUS, SWING_BUS
 from faultcli.importers.psse.raw import read_raw
+from faultcli.importers.psse.rawx import read_rawx
 from faultcli.importers.psse.seq import Seq
 from faultcli.importers.records import Record
 from faultcli.importers.signatures import psse_kind
@@ -16,9 +18,9 @@ from faultcli.importers.signatures import psse_kind
 
 def read_psse(files: list[InputFile], assumptions: Assumptions) -> Draft:
     files = sorted(files, key=lambda file: psse_kind(file) == "seq")
-    if psse_kind(files[0]) == "seq" or (len(files) > 1 and psse_kind(files[1]) == "raw"):
+    if psse_kind(files[0]) == "seq" or (len(files) > 1 and psse_kind(files[1]) in ("raw", "rawx")):
         raise file_error(files[-1].path, "a PSS/E case is one .raw file, and at most one .seq with it. Give those.", 1)
-    raw = read_raw(files[0])
+    raw = read_rawx(files[0]) if psse_kind(files[0]) == "rawx" else read_raw(files[0])
     seq = Seq(files[1], raw.version) if len(files) > 1 else None
     source = f"the PSS/E {raw.version} case {' and '.join(file.path.name for file in files)}"
     draft = Draft(source, raw.titles[0] or files[0].path.stem, raw.header.positive("SBASE", 100))
@@ -32,6 +34,8 @@ def read_psse(files: list[InputFile], assumptions: Assumptions) -> Draft:
     draft.voltages_may_be_solved = True
     context = Context(draft, raw, seq, assumptions)
     bus_types = _add_buses(context)
+    if changes_a_case(raw.header):
+        _check_whole(context, bus_types)
     machines.add_machines(context, bus_types)
     branches.add_branches(context)
     for unit in raw.transformers:
@@ -68,6 +72,29 @@ def _add_buses(context: Context) -> dict[str, int]:
             elements.add_shunt(draft, f"SH{name}", record.origin, name, y_mva)
             draft.take("fixed shunts")
     return bus_types
+
+
+def _check_whole(context: Context, bus_types: dict[str, int]) -> None:
+    """A whole case has every bus that it names, a machine on a swing bus, and branches between its buses."""
+    raw = context.raw
+
+    def buses_of(records: list[Record], fields: str) -> set[str]:
+        return {str(abs(record.integer(field, 0))) for record in records for field in fields} - {"0"}
+
+    machine_buses = buses_of(raw.machines, "I")
+    branch_buses = buses_of(raw.branches + raw.switches, "IJ")
+    branch_buses |= buses_of([unit.head for unit in raw.transformers], "IJK")
+    live_buses = {bus for bus, bus_type in bus_types.items() if bus_type != ISOLATED}
+    if lacking := (machine_buses | branch_buses | buses_of(raw.loads + raw.shunts, "I")) - bus_types.keys():
+        reason = f"it has no record of bus {min(lacking)}"
+    elif not any(bus_types[bus] == SWING_BUS for bus in machine_buses):
+        reason = "it has no machine on a swing bus"
+    elif len(live_buses) > 1 and len(live_buses & branch_buses) <= len(live_buses) / 2:
+        reason = "most of its buses have no branch"
+    else:
+        context.draft.assume(".raw that is whole, though its IC of 1 marks changes to another")
+        return
+    raise raw.header.origin.error(f"IC is 1 and {reason}, so this file only changes another case. Save the whole case.")
 
 
 def _add_load(context: Context, record: Record) -> None:
@@ -116,6 +143,7 @@ def _add_shunts(context: Context) -> None:
 def _take_rest_of_seq(context: Context, seq: Seq) -> None:
     draft = context.draft
     seq.count_unclaimed(draft)
+    seq.check_whole(draft)
     for record in seq.zero_loads:
         bus = context.bus(record, "I")
         context.add_zero_shunt(f"LD{bus}_zero", record.origin, bus, record.pair("GZERO", "BZERO"))

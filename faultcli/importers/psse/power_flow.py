@@ -12,6 +12,7 @@ SWING_BUS = 3
 ISOLATED = 4
 
 DEFAULT_THRSHZ_PU = 1e-4
+SUBSTATIONS = "section of substations, whose nodes and switches split no bus here"
 
 CorrectionTable = list[tuple[float, complex]]  # a tap or an angle, and the factor of the impedance there
 
@@ -48,6 +49,6 @@ def checked_correction(points: CorrectionTable, origin: Origin) -> CorrectionTab
     """Without the points of zeros that fill up or end a table."""
     points = [(tap, factor) for tap, factor in points if factor]
     taps = [tap for tap, _ in points]
-    if not points or taps != sorted(set(taps)) or any(factor.real <= 0 for _, factor in points[1:]):
+    if not points or taps != sorted(set(taps)) or any(factor.real <= 0 for _, factor in points):
         raise origin.error("its taps must rise, and its factors be above zero. Check it, and the file's version.")
     return points

@@ -6,8 +6,17 @@ import re
 from faultcli.importers.input_file import InputFile
 from faultcli.importers.psse import layouts
 from faultcli.importers.psse.files import Lines, checked_version
-from faultcli.importers.psse.power_flow import DEFAULT_THRSHZ_PU, PowerFlow, Transformer, checked_correction
+from faultcli.importers.psse.power_flow import (
+    DEFAULT_THRSHZ_PU,
+    SUBSTATIONS,
+    PowerFlow,
+    Transformer,
+    checked_correction,
+)
 from faultcli.importers.records import Record
+
+_RATING_SET_FIELDS = 14
+_SWITCHING_DEVICE_36_FIELDS = 10
 
 
 def read_raw(file: InputFile) -> PowerFlow:
@@ -17,10 +26,21 @@ def read_raw(file: InputFile) -> PowerFlow:
     raw = PowerFlow(header, version, titles=[lines.title(), lines.title()])
     if version >= 34:
         _read_system_wide(lines, raw)
-    _read_network(lines, raw)
+    raw.buses = lines.records("bus", layouts.bus(version), needed=True)
+    raw.loads = lines.records("load", layouts.LOAD, needed=True)
+    if version > 30:
+        raw.shunts = lines.records("fixed shunt", layouts.FIXED_SHUNT, needed=True)
+    # Other programs write REV 36 over the layout of 35. In that, a generator's bus number comes next.
+    has_layout_36 = version >= 36 and not re.match("[1-9]", lines.peek() or "")
+    if has_layout_36:
+        _count(lines, raw, "voltage droop controls")
+    raw.machines = lines.records("generator", layouts.generator(version), needed=True)
+    if has_layout_36:
+        _skip_rating_sets(lines)
+    _read_branches(lines, raw, has_layout_36)
     _read_middle_sections(lines, raw)
     if version >= 33:
-        _read_late_sections(lines, raw)
+        _read_late_sections(lines, raw, has_layout_36)
     if version < 34:
         raw.unread["lines after the last section that is known"] = lines.count_rest()
     raw.cut_before = lines.cut_before
@@ -42,16 +62,31 @@ def _read_system_wide(lines: Lines, raw: PowerFlow) -> None:
         raw.zero_impedance_pu = settings.number("THRSHZ", DEFAULT_THRSHZ_PU)
 
 
-def _read_network(lines: Lines, raw: PowerFlow) -> None:
+def _skip_rating_sets(lines: Lines) -> None:
+    noun = "switching device rating set"
+    for fields in lines.section(noun, needed=True):
+        if len(fields) > _RATING_SET_FIELDS or all(field.lstrip("-").isdigit() for field in fields[:2]):
+            raise lines.origin(noun).error(
+                "this is a branch, where version 36 has the rating sets of switching devices. "
+                "Add a line with a 0 before the branches, or save the case again."
+            )
+
+
+def _read_branches(lines: Lines, raw: PowerFlow, has_layout_36: bool) -> None:
     version = raw.version
-    raw.buses = lines.records("bus", layouts.bus(version), needed=True)
-    raw.loads = lines.records("load", layouts.LOAD, needed=True)
-    if version > 30:
-        raw.shunts = lines.records("fixed shunt", layouts.FIXED_SHUNT, needed=True)
-    raw.machines = lines.records("generator", layouts.generator(version), needed=True)
-    raw.branches = lines.records("branch", layouts.branch(version), needed=True)
+    names = layouts.branch(version)
+    for fields in lines.section("branch", needed=True):
+        branch = lines.named(fields, "branch", names)
+        # After ST come MET, LEN and pairs of owner and share. Version 36 puts BP before them, so their number is odd.
+        after_status = fields[len(names.split()) :]
+        if has_layout_36 and len(after_status) >= 3 and len(after_status) % 2 == 1:
+            branch.fields["BP"] = after_status[0]
+        raw.branches.append(branch)
     if version >= 34:
-        raw.switches = lines.records("switching device", layouts.SWITCHING_DEVICE, needed=True)
+        for fields in lines.section("switching device", needed=True):
+            names_a_rating_set = has_layout_36 and len(fields) <= _SWITCHING_DEVICE_36_FIELDS
+            names = layouts.SWITCHING_DEVICE_36 if names_a_rating_set else layouts.SWITCHING_DEVICE
+            raw.switches.append(lines.named(fields, "switching device", names))
     for fields in lines.section("transformer", needed=True):
         raw.transformers.append(_transformer(lines, fields, version))
 
@@ -83,7 +118,7 @@ def _read_middle_sections(lines: Lines, raw: PowerFlow) -> None:
         raw.switched_shunts = lines.records("switched shunt", layouts.switched_shunt(raw.version))
 
 
-def _read_late_sections(lines: Lines, raw: PowerFlow) -> None:
+def _read_late_sections(lines: Lines, raw: PowerFlow, has_layout_36: bool) -> None:
     noun = "GNE devices"
     raw.unread[noun] = 0
     for fields in lines.section(noun):
@@ -91,9 +126,14 @@ def _read_late_sections(lines: Lines, raw: PowerFlow) -> None:
         terminals = lines.named(fields, noun, "NAME MODEL NTERM").integer("NTERM", 1)
         lines.fields(noun)
         _skip_items(lines, noun, counts=fields[3 + terminals :][:3], per_line=10)  # reals, integers and texts
-    raw.induction_machines = lines.records("induction machine", layouts.INDUCTION_MACHINE)
+    if has_layout_36:
+        raw.induction_machines = lines.records("induction machine", layouts.INDUCTION_MACHINE_36)
+        for noun in ("load types", "interfaces", "interface elements"):
+            _count(lines, raw, noun)
+    else:
+        raw.induction_machines = lines.records("induction machine", layouts.INDUCTION_MACHINE)
     if raw.version >= 34 and any(lines.section("substation")):  # the last section, so no more need be read
-        raw.unread["section of substations, whose nodes and switches split no bus here"] = 1
+        raw.unread[SUBSTATIONS] = 1
 
 
 def _count(lines: Lines, raw: PowerFlow, noun: str, further_lines: int = 0) -> None:
