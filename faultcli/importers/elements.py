@@ -65,6 +65,14 @@ def open_end(draft: Draft, element: str, origin: Origin, bus: str) -> str:
     return end
 
 
+def joined_end(draft: Draft, name: str, origin: Origin, bus: str) -> str:
+    """A bus of its own that is electrically `bus`."""
+    keys = {"kv": draft.kv(bus), "v": None, "description": f"part of bus {bus}"}
+    end = draft.add_bus(name, origin, keys, draft.is_live(bus))
+    draft.add("switches", f"S_{end}", origin, {"from": bus, "to": end})
+    return end
+
+
 def joined_buses(draft: Draft, sections: tuple[str, ...]) -> tuple[dict[str, int], np.ndarray]:
     """The index of each bus, and by index a label that is shared by the buses which these sections join."""
     index = {name: number for number, name in enumerate(draft.buses)}

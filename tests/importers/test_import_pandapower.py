@@ -10,13 +10,15 @@ from importing import SAMPLES, current, flow, imported, written
 WORKS = SAMPLES / "works.json"
 GRID = {"bus": 0, "s_sc_max_mva": 1000, "rx_max": 0, "x0x_max": 1, "r0x0_max": 0}
 UNIT = {"hv_bus": 0, "lv_bus": 1, "sn_mva": 50, "vn_hv_kv": 110, "vn_lv_kv": 20, "vk_percent": 10, "vkr_percent": 0}
+# On 100 MVA, z0 is 0.16 pu and zm0 five times that.
+WYES = UNIT | {"vector_group": "YNyn", "vk0_percent": 8, "vkr0_percent": 0, "mag0_percent": 500, "si0_hv_partial": 0.75}
 LINE = {"from_bus": 1, "to_bus": 2, "length_km": 2, "r_ohm_per_km": 0, "x_ohm_per_km": 0.4}
 
 
-def network(folder, **tables):
+def network(folder, version="3.5.6", **tables):
     """On 100 MVA: a grid of 0.1 pu, a transformer of 0.2 and a line of 0.2, unless `tables` replace them."""
     buses = [{"vn_kv": 110}, {"vn_kv": 20}, {"vn_kv": 20}]
-    net = {"sn_mva": 100}
+    net = {"sn_mva": 100, "version": version}
     for name, table in ({"bus": buses, "ext_grid": [GRID], "trafo": [UNIT], "line": [LINE]} | tables).items():
         columns = list({key: 0 for row in table for key in row})
         data = [[row.get(key) for key in columns] for row in table]
@@ -131,9 +133,71 @@ def test_induction_generator_feeds_faults(tmp_path):
         ({"line": [LINE | {"to_bus": 7}]}, "net.json: line 0: to_bus is 7"),
         ({"line": [LINE | {"x_ohm_per_km": None}]}, "line 0: x_ohm_per_km is missing"),
         ({"trafo": [UNIT | {"vkr_percent": 12}]}, "trafo 0: vkr_percent is above vk_percent"),
+        ({"trafo": [WYES | {"si0_hv_partial": 90}]}, "trafo 0: si0_hv_partial is 90. It must be a share"),
+        ({"trafo": [WYES | {"vkr_percent": 9}]}, "with no vkr0_percent, vkr_percent holds, which is above"),
         ({"switch": [{"bus": 0, "element": 0, "et": "l", "closed": False}]}, "no line0 that ends at bus 0"),
         ({"switch": [{"bus": 0, "element": 1, "et": "b"}]}, "switch 0, as switch switch0: it joins bus 0 at 110 kV"),
     ],
 )
 def test_wrong_networks_are_refused(tmp_path, tables, words):
     assert words in refusal("import", network(tmp_path, **tables))
+
+
+def parallel(a, b):
+    return a * b / (a + b)
+
+
+def with_unit(folder, version="3.5.6", **columns):
+    return imported(folder, network(folder, version, trafo=[WYES | columns], line=[]))
+
+
+@pytest.mark.parametrize(
+    ("version", "mag0"),
+    [("2.14.11", 5), (2.0, 5), ("3.3.2", 5), ("3.4.0", 500), ("3.10.0.dev1", 500), ("4.0.0", 500), (None, 500)],
+)
+def test_mag0_percent_was_a_ratio_before_3_4(tmp_path, version, mag0):
+    case, said = with_unit(tmp_path, version, vector_group="Yyn", mag0_percent=mag0)
+    assert current(case, 1, "slg") == pytest.approx(3 / (0.6 + 0.16 + 0.8))
+    assert ("states no version" in said) == (version is None)
+
+
+@pytest.mark.parametrize(("version", "noted"), [("3.5.6", True), ("3.3.2", False)])
+def test_mag0_percent_of_100_is_noted_as_a_likely_slip(tmp_path, version, noted):
+    assert ("PowerFactory" in with_unit(tmp_path, version, mag0_percent=100)[1]) == noted
+
+
+@pytest.mark.parametrize(
+    ("columns", "x0_hv", "x0_lv"),
+    [
+        ({"vector_group": "ZNyn"}, 0.12, 0.04 + 0.8),
+        ({"vector_group": "ZNyn", "si0_hv_partial": 0.25}, 0.04, 0.12 + 0.8),
+        ({"vector_group": "ZNyn", "xn_ohm": 12.1}, 0.12 + 0.3, 0.04 + 0.8),
+        ({"vector_group": "ZNd"}, 0.12, math.inf),
+        ({"vector_group": "YNzn"}, 0.12 + 0.8, 0.16),
+        ({"vector_group": "Yzn"}, math.inf, 0.16),
+        ({"vector_group": "YNy"}, 0.16 + 0.8, math.inf),
+        ({"vector_group": "Yyn", "mag0_percent": 0}, math.inf, 0.16),
+    ],
+)
+def test_each_side_has_its_own_path_to_ground(tmp_path, columns, x0_hv, x0_lv):
+    case, _ = with_unit(tmp_path, **columns)
+    assert current(case, 0, "slg") == pytest.approx(3 / (0.2 + 1 / (1 / 0.1 + 1 / x0_hv)))
+    assert current(case, 1, "slg") == pytest.approx(3 / (0.6 + x0_lv))
+
+
+@pytest.mark.parametrize(
+    ("vk0", "vkr0", "z0"),
+    [(7.5, 0, 0.12 + 0.09j), (7.5, 4.5, 0.09 + 0.12j), (0, 8, 0.16 + 0.12j), (0, 0, 0.12 + 0.16j)],
+)
+def test_zero_stands_for_the_positive_sequence_figure(tmp_path, vk0, vkr0, z0):
+    case, _ = with_unit(tmp_path, vector_group="Dyn", vkr_percent=6, vk0_percent=vk0, vkr0_percent=vkr0)
+    assert current(case, 1, "slg") == pytest.approx(3 / abs(2 * (0.12 + 0.26j) + z0))
+
+
+def test_two_windings_on_one_bus(tmp_path):
+    """Each leg is 0.1 pu, and two of them are in parallel."""
+    unit = {"hv_bus": 0, "mv_bus": 1, "lv_bus": 1, "vn_hv_kv": 110, "vn_mv_kv": 20, "vn_lv_kv": 20}
+    for side in ("hv", "mv", "lv"):
+        unit |= {f"sn_{side}_mva": 50, f"vk_{side}_percent": 10, f"vkr_{side}_percent": 0}
+    case, _ = imported(tmp_path, network(tmp_path, trafo=[], trafo3w=[unit]))
+    assert current(case, 1) == pytest.approx(1 / (0.1 + 0.1 + 0.05))

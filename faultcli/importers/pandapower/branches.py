@@ -45,7 +45,18 @@ class Ends:
             self.draft.add("switches", name, switch.origin, keys | {"closed": None if closed else False})
         self.draft.take("switches between buses")
 
-    def bus(self, name: str, record: Record, field: str) -> str:
+    def buses(self, name: str, record: Record, fields: list[str]) -> list[str]:
+        """A case wants each end on a bus of its own, so a second end on one bus is joined to it by a switch."""
+        buses: list[str] = []
+        for field in fields:
+            bus = self._bus(name, record, field)
+            if bus in buses:
+                bus = elements.joined_end(self.draft, f"{name}_{field}", record.origin, bus)
+                self.draft.take("second ends of a branch on one bus, each with a bus and a closed switch")
+            buses.append(bus)
+        return buses
+
+    def _bus(self, name: str, record: Record, field: str) -> str:
         bus = self.draft.bus(record, field)
         switch = self._open.pop((name, bus), None)
         return elements.open_end(self.draft, name, switch.origin, bus) if switch else bus
@@ -60,8 +71,7 @@ def add_lines(draft: Draft, net: Net, ends: Ends, assumptions: Assumptions) -> N
         name = f"line{index}"
         origin = line.origin
         on = in_service(line)
-        start = ends.bus(name, line, "from_bus")
-        end = ends.bus(name, line, "to_bus")
+        start, end = ends.buses(name, line, ["from_bus", "to_bus"])
         # pandapower keeps a line charged when one of its buses is out of service.
         if on and draft.is_live(start) and not draft.is_live(end):
             end = elements.open_end(draft, name, origin, end)

@@ -36,18 +36,19 @@ def read_pandapower(files: list[InputFile], assumptions: Assumptions) -> Draft:
     elements.give_each_island_a_slack(draft)
     _take_results(draft, net, units)
     clocks.settle_clocks(draft, units)
-    _start_open_ends(draft, set(map(str, net.table("bus"))))
+    _start_added_buses(draft, set(map(str, net.table("bus"))))
     for table, count in net.unread().items():
         draft.leave_out(f"rows of the table {table}, which is not read", number=count)
     return draft
 
 
-def _start_open_ends(draft: Draft, own_buses: set[str]) -> None:
-    """res_bus has no voltage for an open end. That of the branch's other end is near it."""
-    for row in draft.rows["lines"] + draft.rows["transformers"]:
+def _start_added_buses(draft: Draft, own_buses: set[str]) -> None:
+    """res_bus has no voltage for a bus that the import added. That of the bus next to it is near."""
+    closed_switches = [row for row in draft.rows["switches"] if row.get("closed") is not False]
+    for row in closed_switches + draft.rows["lines"] + draft.rows["transformers"]:
         ends = [draft.buses[row[key]] for key in BUS_KEYS if key in row]
         for end in ends:
-            if end["id"] not in own_buses:
+            if end["id"] not in own_buses and end["v"] is None:
                 end["v"] = next((other["v"] for other in ends if other["v"]), None)
 
 

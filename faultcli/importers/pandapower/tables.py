@@ -1,5 +1,6 @@
 """The JSON of a pandapower network as tables of records. Nothing that it names is imported or built."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ class Net:
         if not isinstance(self.items, dict) or not self._is_table("bus"):
             raise self.origin.error(f"this is no pandapower network, as it has no table of buses. {_ADVICE}")
         self.settings = Record({key: _plain(value) for key, value in self.items.items()}, self.origin)
+        self.version = _version(self.settings.text("version"))
         self._tables: dict[str, dict[int, Record]] = {}
         if "sn_kva" in self.items:
             raise self.origin.error("this network is from pandapower 1, in kW. Open and save it in a later version.")
@@ -84,6 +86,12 @@ class Net:
             if (row.optional("id_characteristic"), row.optional("step")) == wanted:
                 return row
         raise record.origin.error(f"{table} has no row for its step {wanted[1]:g}. Add one.")
+
+
+def _version(text: str) -> tuple[int, int] | None:
+    """Major and minor, of the pandapower that saved the file."""
+    match = re.match(r"v?([0-9]{1,4})(?:\.([0-9]{1,4}))?", text)
+    return (int(match[1]), int(match[2] or 0)) if match else None
 
 
 def _plain(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Two- and three-winding transformers: nameplate, taps, magnetizing branch and zero sequence."""
+"""Two- and three-winding transformers: nameplate, taps, vector group and magnetizing branch."""
 
 import cmath
 import math
@@ -7,14 +7,14 @@ from faultcli.case.connections import parse_vector_group
 from faultcli.errors import BadValue, quoted
 from faultcli.importers import elements
 from faultcli.importers.assumptions import Assumptions
-from faultcli.importers.draft import Draft, Quantity, Row
+from faultcli.importers.draft import Draft, Row
 from faultcli.importers.pandapower.branches import Ends
 from faultcli.importers.pandapower.clocks import Unit
+from faultcli.importers.pandapower.impedance import PAIRS, short_circuit_impedance
 from faultcli.importers.pandapower.tables import Net, described, in_service
+from faultcli.importers.pandapower.zero_sequence import zero_sequence
 from faultcli.importers.records import Record
 
-# The ending of each pair's key, and the part of the column's name that stands for that pair.
-_PAIRS = {2: {"": ""}, 3: {"_hm": "_hv", "_ml": "_mv", "_hl": "_lv"}}
 _T_MODEL_GAP = 1e-4  # relative, in the series impedance
 
 
@@ -38,10 +38,15 @@ def _add_unit(
     if record.flag("tap_dependent_impedance", False):
         draft.leave_out("splines of impedance by tap position", name)
     rated_mva = [record.positive("sn_mva" if count == 2 else f"sn_{side}_mva") * circuits for side in sides]
-    keys: Row = {side: ends.bus(name, record, f"{side}_bus") for side in sides}
+    buses = ends.buses(name, record, [f"{side}_bus" for side in sides])
+    keys: Row = dict(zip(sides, buses, strict=True))
     keys["mva"] = rated_mva[0] if count == 2 else tuple(rated_mva)
     keys["kv"] = tuple(record.positive(f"vn_{side}_kv") for side in sides)
-    z1 = {ending: _impedance(step or record, "", pair) for ending, pair in _PAIRS[count].items()}
+    nameplate = step or record
+    z1 = {
+        ending: short_circuit_impedance(nameplate, f"vk{pair}_percent", f"vkr{pair}_percent")
+        for ending, pair in PAIRS[count].items()
+    }
     for ending, z in z1.items():
         keys |= elements.parts(f"1{ending}", z)
     taps = _taps(draft, name, record, step, sides)
@@ -50,7 +55,7 @@ def _add_unit(
     lags = {side: record.number("shift_degree" if count == 2 else f"shift_{side}_degree", 0) for side in sides[1:]}
     windings = _windings(draft, assumptions, name, record, lags)
     if windings:
-        keys |= _zero_sequence(draft, name, record, windings, z1)
+        keys |= zero_sequence(draft, net, name, record, nameplate, windings)
     row = draft.add("transformers", name, record.origin, keys | described(record), in_service(record))
     y_pu = _add_magnetizing(draft, record, row, taps, _magnetizing_shares(record, z1, rated_mva), rated_mva)
     # As a T, the series impedance would be z (1 + z y / 4). Fault currents go by the nameplate's z.
@@ -58,19 +63,6 @@ def _add_unit(
         draft.assume("transformers as a pi circuit, with so large an i0 that pandapower's T model differs", name)
     tap_lags = {side: math.degrees(cmath.phase(taps["hv"]) - cmath.phase(taps[side])) for side in lags}
     return Unit(row, windings, lags, tap_lags)
-
-
-def _impedance(record: Record, zero: str, pair: str, default: complex | None = None) -> complex:
-    """In per unit, from vk and vkr. A negative vk is a negative reactance."""
-    size_key = f"vk{zero}{pair}_percent"
-    r_key = f"vkr{zero}{pair}_percent"
-    if default is not None and not record.optional(size_key):
-        return default
-    size = record.number(size_key) / 100
-    r = record.number(r_key) / 100 if default is None else record.number(r_key, 100 * default.real) / 100
-    if abs(r) > abs(size):
-        raise record.origin.error(f"{r_key} is above {size_key}, of which it is a part. Check both.")
-    return complex(r, math.copysign(math.sqrt(size**2 - r**2), size))
 
 
 def _taps(draft: Draft, name: str, record: Record, step: Record | None, sides: tuple[str, ...]) -> dict[str, complex]:
@@ -124,39 +116,6 @@ def _windings(
     if group.has_clocks and any((30 * h - lag) % 360 for h, lag in zip(group.clocks[1:], lags.values(), strict=True)):
         draft.leave_out("clock numbers in vector_group that differ from shift_degree, which holds", name)
     return group.windings
-
-
-def _zero_sequence(draft: Draft, name: str, record: Record, windings: tuple[str, ...], z1: dict[str, complex]) -> Row:
-    sides = elements.SIDES[len(windings)]
-    grounded = [side for side, winding in zip(sides, windings, strict=True) if winding in ("YN", "ZN")]
-    if not grounded:
-        return {}
-    keys: Row = {}
-    z0 = {ending: _impedance(record, "0", pair, z1[ending]) for ending, pair in _PAIRS[len(sides)].items()}
-    for ending, z in z0.items():
-        keys |= elements.parts(f"0{ending}", z)
-    if not all(record.optional(f"vk0{pair}_percent") for pair in _PAIRS[len(sides)].values()):
-        draft.assume("transformers with z0 = z1, as they have no vk0", name)
-    if zn_ohm := record.pair("rn_ohm", "xn_ohm"):
-        keys[f"{grounded[0]}_zn"] = Quantity(zn_ohm, "ohm")
-    if "ZN" in windings:
-        draft.assume("zigzag windings with the whole of vk0 to ground, which pandapower scales", name)
-    elif len(sides) == 2 and "D" not in windings:
-        keys["zm0"] = _zero_magnetizing(draft, name, record, z0[""], len(grounded))
-    return keys
-
-
-def _zero_magnetizing(draft: Draft, name: str, record: Record, z0: complex, neutrals: int) -> complex | None:
-    if not (percent := record.rating("mag0_percent")):
-        draft.assume("wye-wye transformers with no zero-sequence magnetizing path, as they have no mag0_percent", name)
-        return None
-    draft.assume("zm0 as mag0_percent / 100 times z0", name)
-    r_x = record.number("mag0_rx", 0)
-    zm0 = percent / 100 * abs(z0) * complex(r_x, 1) / math.hypot(r_x, 1)
-    if neutrals == 2 and record.number("si0_hv_partial", 0.5) != 0.5:
-        draft.assume("z0 in equal halves on each side of zm0, in place of si0_hv_partial", name)
-    # With one neutral, pandapower has the whole of z0 in series with zm0, and a case has half of it.
-    return zm0 if neutrals == 2 else zm0 + z0 / 2
 
 
 def _magnetizing_shares(record: Record, z1: dict[str, complex], rated_mva: list[float]) -> list[complex]:
