@@ -81,12 +81,24 @@ def plain_tables(text: str) -> dict:
     return case
 
 
+def fix_dispatchable_loads(tables: dict) -> None:
+    """An import keeps them at their QG, so a PV bus with no other row in service becomes a PQ bus."""
+    from pypower.isload import isload
+
+    bus = tables["bus"]
+    gen = tables["gen"]
+    machine_buses = gen[(gen[:, 7] > 0) & ~isload(gen), 0]
+    bus[(bus[:, 1] == 2) & ~np.isin(bus[:, 0], machine_buses), 1] = 1
+
+
 def against_pypower(case, path: Path) -> float | None:
     from pypower.api import ppoption, runpf
 
     text = path.read_text(encoding="utf-8", errors="replace")
     text = text.replace("50/3", repr(50 / 3)).replace("/sqrt(3)", "")  # kV play no part in a load flow
-    solved, converged = runpf(plain_tables(text), ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-8, PF_MAX_IT=30))
+    tables = plain_tables(text)
+    fix_dispatchable_loads(tables)
+    solved, converged = runpf(tables, ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-8, PF_MAX_IT=30))
     bus = solved["bus"][solved["bus"][:, 1] != 4]
     return largest_gap(voltages(case), bus[:, 0], bus[:, 7], bus[:, 8]) if converged else None
 
