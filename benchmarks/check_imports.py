@@ -32,7 +32,7 @@ from faultcli.network.load_flow import solve_flow
 from faultcli.network.topology import Topology
 
 TOLERANCE_PU = 1e-6
-ZNYN_TOLERANCE = 0.02  # with si0_hv_partial below 0.5, part of its lv leg is in zm0, which takes no KT
+ZNYN_TOLERANCE = 0.005  # with si0_hv_partial below 0.5, part of its lv leg is in zm0, which takes no KT
 TWO_WINDING_GROUPS = ("Dyn", "YNd", "Yyn", "YNy", "YNyn", "ZNyn", "ZNd", "ZNy", "Yy", "Yd", "Dy", "Dd")
 THREE_WINDING_GROUPS = ("YNyd", "YNdy", "Yynd", "Ydyn", "YNynd", "YNdyn", "YNdd", "YNyy", "Dynyn", "Ddd")
 NETWORKS = (

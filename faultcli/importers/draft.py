@@ -10,6 +10,7 @@ from faultcli.importers.records import Origin, Record
 TAKEN = "taken"
 ASSUMED = "assumed"
 LEFT_OUT = "left out"
+_MOST_NAMES_LEFT_OUT = 3
 BUS_KEYS = ("bus", "from", "to", "hv", "mv", "lv")
 
 Row = dict[str, Any]  # keys of the case format; None is a key that is not written
@@ -47,6 +48,7 @@ class Draft:
         self.buses: dict[str, Row] = {}
         self.voltages_may_be_solved = False  # the caller, which can solve the case, then settles `prefault`
         self._origins: dict[tuple[bool, str], Origin] = {}  # buses and elements have a name space each
+        self._lacking: dict[str, list[str]] = {}
         self._repeats: dict[str, int] = {}
         self._counts: dict[tuple[str, str], tuple[int, list[str]]] = {}
 
@@ -104,6 +106,18 @@ class Draft:
 
     def leave_out(self, what: str, name: str = "", number: int = 1) -> None:
         self._count(LEFT_OUT, what, name, number)
+
+    def lower_currents_without(self, what: str, name: str) -> None:
+        """For something in service that the case lacks, and without which fault currents are too low.
+
+        It goes under the case's `left_out`, so that every result says so. `what` is a plural.
+        """
+        self._lacking.setdefault(what, []).append(name)
+
+    def left_out_texts(self) -> list[str]:
+        return [
+            f"{len(names)} {what} ({listing(names, _MOST_NAMES_LEFT_OUT)})" for what, names in self._lacking.items()
+        ]
 
     def _count(self, status: str, what: str, name: str, number: int) -> None:
         if number:

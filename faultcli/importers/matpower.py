@@ -51,7 +51,10 @@ def read_matpower(files: list[InputFile], assumptions: Assumptions) -> Draft:
     draft.assume("frequency of 60 Hz, as the format has none")
     draft.set("frequency", 60, "assumed")
     if variables.has(prefix + "dcline"):
-        links = variables.records(prefix + "dcline", [], 0)
+        links = variables.records(prefix + "dcline", ["F_BUS", "T_BUS", "BR_STATUS"], 0)
+        for link in links:
+            if link.flag("BR_STATUS", True):
+                draft.lower_currents_without("HVDC lines", link.origin.record)
         draft.leave_out("HVDC lines and their power, as in MATPOWER's load flow by default", number=len(links))
     for name in variables.workspace.values:
         if prefix and name.startswith(prefix) and name.removeprefix(prefix) not in _READ:

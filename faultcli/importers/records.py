@@ -62,6 +62,10 @@ class Record:
         number = self._float(name)
         return number if abs(number) <= limits.LARGEST_NUMBER else None
 
+    def is_infinite(self, name: str) -> bool:
+        """Positive, and past any real figure."""
+        return self._float(name) >= limits.LARGEST_NUMBER
+
     def number(self, name: str, default: float | None = None) -> float:
         number = self.optional(name)
         if number is not None:

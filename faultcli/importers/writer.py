@@ -20,6 +20,8 @@ def case_files(draft: Draft, case_name: str, tables: bool) -> dict[str, str]:
     files = {}
     lines = [f"# {line}" for line in _heading(draft)] + [f"format: {FORMAT_VERSION}"]
     lines += [_commented("", key, draft.settings[key]) for key in SETTINGS if key in draft.settings]
+    if left_out := draft.left_out_texts():
+        lines += ["", "left_out:", *(f"  - {json.dumps(_printable(text), ensure_ascii=False)}" for text in left_out)]
     if draft.defaults:
         lines += ["", "defaults:"]
     for section, keys in draft.defaults.items():

@@ -1,9 +1,10 @@
-"""The figures for works.json are pandapower 3.5.6's: runpp with the pi model, and calc_sc."""
+"""The figures for works.json, and the kA by vector group, are pandapower 3.5.6's: runpp (pi model) and calc_sc."""
 
 import json
 import math
 
 import pytest
+import yaml
 from helpers import refusal, rows
 from importing import SAMPLES, current, flow, imported, written
 
@@ -201,3 +202,54 @@ def test_two_windings_on_one_bus(tmp_path):
         unit |= {f"sn_{side}_mva": 50, f"vk_{side}_percent": 10, f"vkr_{side}_percent": 0}
     case, _ = imported(tmp_path, network(tmp_path, trafo=[], trafo3w=[unit]))
     assert current(case, 1) == pytest.approx(1 / (0.1 + 0.1 + 0.05))
+
+
+@pytest.mark.parametrize("share", [0, 0.75, 1])
+def test_si0_hv_partial_parts_z0_round_the_magnetizing_impedance(tmp_path, share):
+    case, _ = with_unit(tmp_path, si0_hv_partial=share)
+    x0 = (1 - share) * 0.16 + parallel(0.8, share * 0.16 + 0.1)
+    assert current(case, 1, "slg") == pytest.approx(3 / (0.6 + x0))
+
+
+@pytest.mark.parametrize(
+    ("group", "ikss_ka"),
+    [
+        ("YNyn", (5.442712, 11.45828)),
+        ("Yyn", (5.248639, 6.059683)),
+        ("YNy", (5.43529, 0.0)),
+        ("ZNyn", (6.252891, 6.552794)),
+        ("ZNd", (6.252891, 0.0)),
+        ("Dyn", (5.248639, 12.338534)),
+    ],
+)
+def test_slg_is_pandapowers(tmp_path, group, ikss_ka):
+    case, _ = with_unit(tmp_path, vector_group=group)
+    table = rows("duty", case, "--method", "iec60909", "--table", "buses", "--fault", "slg")
+    found = {row["location"]: float(row["ikss_ka"] or 0) for row in table}
+    assert (found["0"], found["1"]) == pytest.approx(ikss_ka, abs=1e-5)
+
+
+@pytest.mark.parametrize("least_mva", [None, 1e30])
+def test_grid_of_1e30_mva_has_no_impedance(tmp_path, least_mva):
+    grid = GRID | {"s_sc_max_mva": 1e30, "s_sc_min_mva": least_mva}
+    case, _ = imported(tmp_path, network(tmp_path, ext_grid=[grid]))
+    assert current(case, 1) == pytest.approx(1 / 0.2)
+
+
+def test_sources_in_service_that_feed_no_fault_are_left_out_by_name(tmp_path):
+    tables = {
+        "sgen": [{"bus": 2, "in_service": k != 1} for k in range(6)],
+        "storage": [{"bus": 2}],
+        "ward": [{"bus": 2}],
+        "tcsc": [{"in_service": True}],
+        "svc": [{"bus": 1}],
+        "trafo": [UNIT | {"vector_group": "Yyn"}],
+    }
+    case, _ = imported(tmp_path, network(tmp_path, **tables))
+    assert yaml.safe_load(case.read_text())["left_out"] == [
+        "1 ground paths of transformers with no mag0_percent (trafo0)",
+        "5 static generators (sgen0, sgen2, sgen3 and 2 more)",
+        "1 storage units (storage0)",
+        "1 networks that wards stand for (ward0)",
+        "1 controlled series capacitors (tcsc0)",
+    ]

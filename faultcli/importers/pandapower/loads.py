@@ -1,7 +1,7 @@
 """What takes part in the load flow and feeds no fault: loads, storage, shunts, equivalents and converters."""
 
-from faultcli.importers.draft import Draft
-from faultcli.importers.elements import add_shunt
+from faultcli.importers.draft import Draft, Row
+from faultcli.importers.elements import add_shunt, is_on
 from faultcli.importers.pandapower.tables import Net, described, in_service
 from faultcli.importers.records import Record
 
@@ -12,13 +12,19 @@ def add_loads(draft: Draft, net: Net) -> None:
     for index, record in net.table("load").items():
         _add_consumer(draft, f"load{index}", record)
     for index, record in net.table("storage").items():
-        _add_load(draft, f"storage{index}", record, record.pair("p_mw", "q_mvar") * record.number("scaling", 1))
+        mva = record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
+        _add_source_as_load(draft, "storage units", f"storage{index}", record, mva)
         draft.take("storage units as loads")
         draft.leave_out("fault currents of inverters: results near them are too low", f"storage{index}")
-    for table, sign in (("asymmetric_load", 1), ("asymmetric_sgen", -1)):
+    for table in ("asymmetric_load", "asymmetric_sgen"):
         for index, record in net.table(table).items():
             total_mva = sum(record.pair(f"p_{phase}_mw", f"q_{phase}_mvar") for phase in "abc")
-            _add_load(draft, f"{table}{index}", record, sign * total_mva * record.number("scaling", 1))
+            total_mva *= record.number("scaling", 1)
+            if table == "asymmetric_load":
+                _add_load(draft, f"{table}{index}", record, total_mva)
+            else:
+                _add_source_as_load(draft, "static generators", f"{table}{index}", record, -total_mva)
+                draft.leave_out("fault currents of inverters: results near them are too low", f"{table}{index}")
             draft.take("asymmetric loads and generators")
             draft.assume("asymmetric loads and generators as balanced loads of the same total", f"{table}{index}")
     for index, record in net.table("shunt").items():
@@ -30,9 +36,15 @@ def add_loads(draft: Draft, net: Net) -> None:
         _add_dc_line(draft, f"dcline{index}", record, net.table("res_dcline").get(index))
 
 
-def _add_load(draft: Draft, name: str, record: Record, mva: complex, field: str = "bus") -> None:
+def _add_load(draft: Draft, name: str, record: Record, mva: complex, field: str = "bus") -> Row:
     keys = {"bus": draft.bus(record, field), "mw": mva.real, "mvar": mva.imag}
-    draft.add("loads", name, record.origin, keys | described(record), in_service(record))
+    return draft.add("loads", name, record.origin, keys | described(record), in_service(record))
+
+
+def _add_source_as_load(draft: Draft, what: str, name: str, record: Record, mva: complex, field: str = "bus") -> None:
+    """The real one would feed a fault."""
+    if is_on(_add_load(draft, name, record, mva, field)):
+        draft.lower_currents_without(what, name)
 
 
 def _add_consumer(draft: Draft, name: str, record: Record) -> None:
@@ -72,7 +84,7 @@ def _add_ward(draft: Draft, name: str, record: Record, result: Record | None, ex
         draft.assume("voltage sources of extended wards as the fixed Mvar of the file's load flow", name)
     elif extended:
         draft.leave_out(f"voltage sources of extended wards, {_NO_RESULTS}", name)
-    _add_load(draft, name, record, fixed_mva)
+    _add_source_as_load(draft, "networks that wards stand for", name, record, fixed_mva)
     add_shunt(draft, f"{name}_z", record.origin, draft.bus(record, "bus"), shunt_mva.conjugate(), in_service(record))
     draft.take("wards as a load and a shunt")
     draft.leave_out("fault currents of the networks that wards stand for", name)
@@ -85,7 +97,7 @@ def _add_dc_line(draft: Draft, name: str, record: Record, result: Record | None)
     solved = result if result and result.optional("q_from_mvar") is not None else None
     for end, mw in zip(("from", "to"), ends_mw, strict=True):
         mvar = solved.number(f"q_{end}_mvar", 0) if solved else 0
-        _add_load(draft, f"{name}_{end}", record, complex(mw, mvar), f"{end}_bus")
+        _add_source_as_load(draft, "HVDC converters", f"{name}_{end}", record, complex(mw, mvar), f"{end}_bus")
     draft.take("HVDC lines as a load at each end")
     draft.leave_out("fault currents of HVDC converters", name)
     if solved:

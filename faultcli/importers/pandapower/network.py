@@ -9,6 +9,14 @@ from faultcli.importers.pandapower.tables import Net, described, in_service
 from faultcli.importers.pandapower.transformers import add_transformers
 from faultcli.importers.records import Record
 
+_UNREAD_THAT_CARRY_FAULT_CURRENT = {
+    "ssc": "static synchronous compensators",
+    "tcsc": "controlled series capacitors",
+    "vsc": "HVDC converters",
+    "vsc_bipolar": "HVDC converters",
+    "vsc_stacked": "HVDC converters",
+    "b2b_vsc": "HVDC converters",
+}
 _SAME_ANGLE_DEG = 1e-4
 _MOST_LOAD_ANGLE_DEG = 15  # across a transformer, beside its shift
 
@@ -39,6 +47,10 @@ def read_pandapower(files: list[InputFile], assumptions: Assumptions) -> Draft:
     _start_added_buses(draft, set(map(str, net.table("bus"))))
     for table, count in net.unread().items():
         draft.leave_out(f"rows of the table {table}, which is not read", number=count)
+        if table in _UNREAD_THAT_CARRY_FAULT_CURRENT:
+            for index, record in net.table(table).items():
+                if in_service(record):
+                    draft.lower_currents_without(_UNREAD_THAT_CARRY_FAULT_CURRENT[table], f"{table}{index}")
     return draft
 
 

@@ -4,8 +4,11 @@ import math
 
 from faultcli.importers.assumptions import RATED_PF, Assumptions, machine_mva
 from faultcli.importers.draft import Draft, Polar, Quantity, Row
+from faultcli.importers.elements import is_on
 from faultcli.importers.pandapower.tables import Net, described, in_service
 from faultcli.importers.records import SMALLEST_POSITIVE, Record
+
+_INFINITE = "infinite"
 
 
 def add_sources(draft: Draft, net: Net, assumptions: Assumptions) -> None:
@@ -36,15 +39,24 @@ def _fill(draft: Draft, assumptions: Assumptions, name: str, keys: Row, options:
             assumptions.inherit(draft, option, name)
 
 
+def _fault_level(record: Record, column: str) -> float | str | None:
+    """pandapower has no infinite bus, so its users write a figure such as 1e30."""
+    return _INFINITE if record.is_infinite(column) else record.rating(column)
+
+
 def _add_grid(draft: Draft, name: str, record: Record, assumptions: Assumptions) -> None:
     keys: Row = {"bus": draft.bus(record, "bus")}
     for ending, case in (("", "max"), ("_min", "min")):
-        keys[f"sc_mva{ending}"] = record.rating(f"s_sc_{case}_mva")
+        keys[f"sc_mva{ending}"] = _fault_level(record, f"s_sc_{case}_mva")
         keys[f"x_r{ending}"] = _x_r(record, f"rx_{case}")
         keys[f"x0_x1{ending}"] = record.rating(f"x0x_{case}")
         keys[f"x0_r0{ending}"] = _x_r(record, f"r0x0_{case}") if keys[f"x0_x1{ending}"] else None
         if keys[f"x0_x1{ending}"] and not keys[f"x0_r0{ending}"]:
             draft.assume("grids with X0/R0 equal to their X/R", name)
+    if keys["sc_mva_min"] == _INFINITE:
+        if keys["sc_mva"] != _INFINITE:
+            raise record.origin.error("s_sc_min_mva is infinite, and s_sc_max_mva is not. Correct one.")
+        keys["sc_mva_min"] = None
     if keys["x_r"] is None and keys["x0_r0"]:  # a row with x0_r0 takes no default for x_r
         keys["x_r"] = assumptions.value(draft, "grid-x-r", name)
     _fill(draft, assumptions, name, keys, {"sc_mva": "grid-ka", "x_r": "grid-x-r"})
@@ -132,7 +144,9 @@ def _add_static_generator(draft: Draft, name: str, record: Record, assumptions: 
     consumed_mva = -record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
     keys: Row = {"bus": bus, "mw": consumed_mva.real, "mvar": consumed_mva.imag}
     if kind not in ("async", "async_doubly_fed"):
-        draft.add("loads", name, record.origin, keys | described(record), in_service(record))
+        row = draft.add("loads", name, record.origin, keys | described(record), in_service(record))
+        if is_on(row):
+            draft.lower_currents_without("static generators", name)
         draft.take("static generators as negative loads")
         draft.leave_out("fault currents of inverters: results near them are too low", name)
         return

@@ -15,7 +15,7 @@ import math
 from faultcli.importers import elements
 from faultcli.importers.draft import Draft, Quantity, Row
 from faultcli.importers.pandapower.impedance import PAIRS, short_circuit_impedance
-from faultcli.importers.pandapower.tables import Net
+from faultcli.importers.pandapower.tables import Net, in_service
 from faultcli.importers.records import Record
 
 _MAG0_IN_PERCENT_FROM = (3, 4)  # before this version, mag0_percent was the ratio zm / z0 itself
@@ -71,6 +71,8 @@ def _nameplate(pair: str) -> tuple[str, str]:
 
 def _two_windings(draft: Draft, net: Net, name: str, record: Record, windings: tuple[str, ...], z0: complex) -> Row:
     hv, lv = windings
+    if not z0:
+        raise record.origin.error("vk_percent is 0, and so is its zero-sequence impedance. Give it a value.")
     case_z0 = z0
     if hv == "ZN" and record.optional("si0_hv_partial") is not None and lv != "ZN":
         case_z0 = _hv_share(record) * z0  # a case grounds a zigzag through the whole of its z0
@@ -84,11 +86,11 @@ def _two_windings(draft: Draft, net: Net, name: str, record: Record, windings: t
         return keys
     zm = _magnetizing(draft, net, name, record, windings, z0)
     if zm is None:
+        if windings != ("YN", "YN") and in_service(record):
+            draft.lower_currents_without("ground paths of transformers with no mag0_percent", name)
         return keys
     if windings == ("YN", "YN"):
-        if _hv_share(record) != 0.5:
-            draft.assume("z0 in equal halves on each side of zm0, in place of si0_hv_partial", name)
-        return keys | {"zm0": zm}
+        return keys | {"zm0": zm, "z0_hv_share": _hv_share(record)}
     # One grounded wye, whose only way to ground is its own leg and zm.
     if "Y" in windings:
         leg = z0
@@ -96,7 +98,10 @@ def _two_windings(draft: Draft, net: Net, name: str, record: Record, windings: t
         leg = _hv_share(record) * z0
     else:
         leg = (1 - _hv_share(record)) * z0
-    return keys | {"zm0": zm + leg - case_z0 / 2}
+    # The leg of a ZNyn may be more than the z0 that its zigzag leaves the case. The rest then goes into zm0.
+    leg_share = min(abs(leg) / abs(case_z0), 1)
+    zm0 = zm + (leg - leg_share * case_z0)
+    return keys | {"zm0": zm0, "z0_hv_share": leg_share if hv == "YN" else 1 - leg_share}
 
 
 def _hv_share(record: Record) -> float:

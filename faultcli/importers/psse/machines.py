@@ -35,10 +35,14 @@ def _add_generator(context: Context, record: Record, bus_types: dict[str, int], 
         z1 = sequences.pair("ZRPOS", "ZXPPDV") or z1
     if abs(z1) >= _NO_SOURCE_PU:
         draft.add("loads", name, record.origin, {"bus": bus, "mw": -output_mva.real, "mvar": -output_mva.imag}, on)
+        if on and draft.is_live(bus):
+            draft.lower_currents_without("inverters", name)
         draft.take(f"generators with an impedance from {_NO_SOURCE_PU} pu as negative loads")
         draft.leave_out("fault currents and voltage control of inverters: results near them are too low", name)
         return
     keys: Row = {"bus": bus, "mva": record.rating("MBASE") or draft.base_mva}
+    if z1 == _DEFAULT_ZSORCE and "machine-x" not in context.assumptions.given and on and draft.is_live(bus):
+        draft.lower_currents_without("true reactances of generators at PSS/E's default of j1.0 pu", name)
     keys |= _impedances(context, name, record, sequences, z1)
     if record.integer("WMOD", 0):
         draft.assume("wind and solar machines (WMOD) as sources behind their impedance, with no current limit", name)

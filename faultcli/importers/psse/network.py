@@ -46,6 +46,8 @@ def read_psse(files: list[InputFile], assumptions: Assumptions) -> Draft:
     elements.give_each_island_a_slack(draft)
     for noun, count in raw.unread.items():
         draft.leave_out(noun, number=count)
+    for noun, name in raw.converters_in_service:
+        draft.lower_currents_without(noun, name)
     if raw.cut_before:
         draft.assume(".raw that is whole, though it ends with no Q before this section", raw.cut_before)
     if seq and seq.version >= 33 and seq.lines.cut_before:
@@ -110,6 +112,8 @@ def _add_load(context: Context, record: Record) -> None:
     if record.flag("DGENF", False) and (generated := record.pair("DGENP", "DGENQ")):
         mva -= generated
         draft.leave_out("fault currents of the distributed generation in loads", name)
+        if on and draft.is_live(bus):
+            draft.lower_currents_without("distributed generators in loads", name)
     draft.add("loads", name, record.origin, {"bus": bus, "mw": mva.real, "mvar": mva.imag}, on)
     elements.add_shunt(draft, f"{name}_Y", record.origin, bus, record.pair("YP", "YQ"), on)
     draft.take("loads")
@@ -149,8 +153,15 @@ def _take_rest_of_seq(context: Context, seq: Seq) -> None:
         context.add_zero_shunt(f"LD{bus}_zero", record.origin, bus, record.pair("GZERO", "BZERO"))
     for record in seq.negative_loads:
         draft.leave_out("negative-sequence loads: each load is the same in both sequences", f"bus {record.text('I')}")
+    switched_on = {
+        record.integer("I")
+        for record in context.raw.switched_shunts
+        if record.flag("STAT", True) and record.number("BINIT", 0)
+    }
     for record in seq.switched_shunts:
         if any(record.number(f"BZ{block}", 0) for block in range(1, 9)):
             draft.leave_out("zero sequence of switched shunts, which are ungrounded here", f"bus {record.text('I')}")
+            if record.integer("I") in switched_on:
+                draft.lower_currents_without("ground paths of switched shunts", f"bus {record.text('I')}")
     what = "lines on non-conventional sources: those machines feed faults through their impedances"
     draft.leave_out(what, number=seq.further_lines)

@@ -17,6 +17,18 @@ SUBSTATIONS = "section of substations, whose nodes and switches split no bus her
 CorrectionTable = list[tuple[float, complex]]  # a tap or an angle, and the factor of the impedance there
 
 
+class Converter(NamedTuple):
+    first_fields: str
+    mode_field: str  # 0 when it is out of service
+
+
+# Records that are not read, though the equipment feeds or carries fault current. Line-commutated HVDC does not.
+CONVERTERS = {
+    "VSC HVDC lines": Converter("NAME MDC", "MDC"),
+    "FACTS devices": Converter("NAME I J MODE", "MODE"),
+}
+
+
 class Transformer(NamedTuple):
     head: Record
     impedances: Record
@@ -43,6 +55,12 @@ class PowerFlow:
     corrections: dict[int, CorrectionTable] = field(default_factory=dict)
     unread: dict[str, int] = field(default_factory=dict)  # how many records of each other kind there are
     cut_before: str = ""  # the first section that the file lacks, with no Q to say so
+    converters_in_service: list[tuple[str, str]] = field(default_factory=list)  # of the unread: kind and name
+
+    def count_unread(self, noun: str, record: Record) -> None:
+        self.unread[noun] = self.unread.get(noun, 0) + 1
+        if noun in CONVERTERS and record.flag(CONVERTERS[noun].mode_field, True):
+            self.converters_in_service.append((noun, record.text("NAME", record.origin.record)))
 
 
 def checked_correction(points: CorrectionTable, origin: Origin) -> CorrectionTable:

@@ -7,6 +7,7 @@ from faultcli.importers.input_file import InputFile
 from faultcli.importers.psse import layouts
 from faultcli.importers.psse.files import Lines, checked_version
 from faultcli.importers.psse.power_flow import (
+    CONVERTERS,
     DEFAULT_THRSHZ_PU,
     SUBSTATIONS,
     PowerFlow,
@@ -137,9 +138,9 @@ def _read_late_sections(lines: Lines, raw: PowerFlow, has_layout_36: bool) -> No
 
 
 def _count(lines: Lines, raw: PowerFlow, noun: str, further_lines: int = 0) -> None:
-    raw.unread[noun] = 0
-    for _ in lines.section(noun):
-        raw.unread[noun] += 1
+    names = CONVERTERS[noun].first_fields if noun in CONVERTERS else ""
+    for fields in lines.section(noun):
+        raw.count_unread(noun, lines.named(fields, noun, names))
         for _ in range(further_lines):
             lines.fields(noun)
 

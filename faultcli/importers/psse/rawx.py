@@ -75,7 +75,8 @@ def read_rawx(file: InputFile) -> PowerFlow:
     raw.induction_machines = tables.take("indmach")
     raw.corrections = _corrections(tables.take("impcor"))
     for name, noun in _COUNTED.items():
-        raw.unread[noun] = len(tables.take(name))
+        for record in tables.take(name):
+            raw.count_unread(noun, record)
     if tables.take("sub"):
         raw.unread[SUBSTATIONS] = 1
     for name in list(tables.remaining):
