@@ -88,6 +88,8 @@ def largest_differences(net, folder):
     )
     gaps = {"ikss_ka": 0.0, "ip_ka": 0.0}
     for extreme, (ours, theirs) in itertools.product(("max", "min"), (("3ph", "3ph"), ("ll", "2ph"))):
+        if extreme == "min" and len(net.gen):  # pandapower keeps KG there, where the standard has none
+            continue
         calc_sc(net, fault=theirs, case=extreme, ip=True, kappa_method="C")
         command = [*FAULTCLI, "duty", folder / "case.yaml", "--method", "iec60909", "--fault", ours, "--format", "csv"]
         printed = subprocess.run(

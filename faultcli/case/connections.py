@@ -8,8 +8,9 @@ from faultcli import limits
 from faultcli.errors import BadValue, quoted
 
 _WORDS = {
-    "Y": ("y", "wye", "star", "ungrounded", "ungrounded wye", "wye ungrounded", "ungrounded star", "star ungrounded"),
-    "YN": ("yn", "yg", "gy", "grounded", "earthed")
+    "Y": ("y", "wye", "star", "ungrounded", "ungrounded wye", "wye ungrounded", "ungrounded star", "star ungrounded")
+    + ("isolated", "unearthed"),
+    "YN": ("yn", "yg", "gy", "grounded", "earthed", "solid", "solidly grounded", "solidly earthed")
     + tuple(
         phrase
         for shape in ("y", "wye", "star")
@@ -56,7 +57,12 @@ def parse_winding(text: str) -> str:
     """The connection of a machine, a load or a shunt."""
     winding = _WINDING.get(" ".join(_tokens(text)))
     if winding not in ("YN", "Y", "D"):
-        raise BadValue(f"{quoted(text)} is no connection. Use YN (grounded wye), Y or D.")
+        advice = "Use YN (grounded wye), Y or D."
+        if re.search(r"reson|petersen|compensat", text.lower()):
+            advice = (
+                "For resonant earthing write Y, which gives no earth-fault current, or give the coil as an impedance."
+            )
+        raise BadValue(f"{quoted(text)} is no connection. {advice}")
     return winding
 
 

@@ -69,9 +69,11 @@ SYNONYMS = {
     "iccb": "lv-moulded",
     "acb": "lv-power",
     "lvpcb": "lv-power",
+    "lv-fused": "lv-power-fused",
     "vcb": "hv",
     "mv": "hv",
     "asynchronous": "induction",
     "aluminum": "aluminium",
+    **dict.fromkeys(("emt", "imc", "rmc", "rgs", "grc"), "steel"),
     "epr": "xlpe",
 }

@@ -167,8 +167,8 @@ _SECTIONS: dict[str, dict[str, Field]] = {
         "v_at": _CONTROL["v_at"],
         "mvar_min": Field("number", "load flow, with `v`: lowest reactive power consumed", "Mvar"),
         "mvar_max": Field("number", "load flow, with `v`: highest reactive power consumed", "Mvar"),
-        "pole_pairs": Field("number", "IEC 60909: pairs of poles", bounds="count"),
-        "rpm": _positive("ANSI: speed", "r/min"),
+        "pole_pairs": Field("number", "pairs of poles, for the ANSI class and for q of IEC 60909", bounds="count"),
+        "rpm": _positive("speed, which gives the pairs of poles", "r/min"),
     },
     "grids": {
         **_ROW,
@@ -294,7 +294,11 @@ _SECTIONS: dict[str, dict[str, Field]] = {
         "peak": _positive("rated peak (making) current", "kA"),
         "thermal": _positive("rated short-time current", "kA"),
         "cycles": _positive("rated interrupting time (default 5)", "cycles"),
-        "kind": Field("choice", "the class of device", choices=("hv", "lv-power", "lv-moulded", "fuse")),
+        "kind": Field(
+            "choice", "the class of device", choices=("hv", "lv-power", "lv-power-fused", "lv-moulded", "fuse")
+        ),
+        "max_kv": _positive("rated maximum voltage, at which `interrupting` holds", "kV"),
+        "k": _positive("voltage range factor of a breaker of constant MVA (default 1)"),
     },
     "scenarios": {
         **_ROW,
@@ -321,6 +325,7 @@ _SECTIONS: dict[str, dict[str, Field]] = {
 _SPELLINGS = {
     "description": [Spelling(key) for key in ("remarks", "remark", "notes", "note", "comment", "comments")],
     "mva": [Spelling("kva", "kVA")],
+    "pf": [Spelling("cos_phi")],
     "x_r": [Spelling("r_x", inverse=True)],
     "x0_r0": [Spelling("r0_x0", inverse=True)],
     "x_r_min": [Spelling("r_x_min", inverse=True)],
@@ -333,7 +338,8 @@ _MACHINE_SPELLINGS = {
 }
 _OWN_SPELLINGS = {
     "generators": _MACHINE_SPELLINGS,
-    "motors": _MACHINE_SPELLINGS,
+    "motors": {**_MACHINE_SPELLINGS, "locked_rotor": [Spelling("ia_in")]},
+    "lines": {"parallel": [Spelling("sets")]},
     "grids": {"sc_mva": [Spelling("sk"), Spelling("sk''")], "sc_mva_min": [Spelling("sk_min")]},
     "transformers": {
         "hv": [Spelling("from")],
@@ -342,7 +348,11 @@ _OWN_SPELLINGS = {
         "z1": [Spelling("uk", "%"), Spelling("%z", "%")],
         **{f"z1_{pair}": [Spelling(f"uk_{pair}", "%")] for pair in _PAIRS},
     },
-    "breakers": {"interrupting": [Spelling("aic", "A"), Spelling("kaic")]},
+    "breakers": {
+        "interrupting": [Spelling("aic", "A"), Spelling("kaic"), Spelling("icu")],
+        "peak": [Spelling("icm")],
+        "thermal": [Spelling("icw")],
+    },
 }
 SECTIONS = {
     name: with_spellings(fields, _SPELLINGS | _OWN_SPELLINGS.get(name, {})) for name, fields in _SECTIONS.items()

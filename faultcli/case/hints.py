@@ -20,7 +20,8 @@ _MEANINGS: dict[str, tuple[str, ...]] = {
     "secondary sec lv_bus low ls": ("lv",),
     "tertiary mv_bus tv": ("mv",),
     "voltage volts un vn ur vr kv_ll vn_kv nominal_kv rated_kv base_kv kv_base ratio": ("kv",),
-    "rating rated_mva sn sr sn_mva size": ("interrupting", "mva"),
+    "rating rated_mva sn sr sn_mva": ("interrupting", "mva"),
+    "size": ("conductor", "mva"),
     "x xs reactance xpu x_pu x_subtransient subtransient xdpp xdss xd2 xd_pp xdss_pu": ("x1",),
     "r resistance rpu r_pu ra": ("r1",),
     "z impedance zpu z_pu": ("z1",),
@@ -36,14 +37,14 @@ _MEANINGS: dict[str, tuple[str, ...]] = {
     "vector_group group winding windings conn grounding earthing": ("connection",),
     "ngr ner neutral neutral_resistor zg rg zn rn": ("zn", "lv_zn"),
     "len distance length_km km ft feet metres meters": ("length",),
-    "sets runs circuits per_phase qty quantity count parallel units n": ("parallel", "count"),
-    "cable wire awg kcmil mcm mm2 cross_section section": ("conductor",),
+    "sets runs circuits per_phase qty quantity count parallel n": ("parallel", "count"),
+    "cable wire awg kcmil mcm mm2 cross_section section material": ("conductor",),
     "raceway duct": ("conduit",),
     "std_type linecode line_type": ("type",),
     "type class": ("kind",),
     "cos_phi cosphi cos power_factor": ("pf",),
     "eff eta": ("efficiency",),
-    "lrc ilr lra ia_in starting_current": ("locked_rotor",),
+    "lrc ilr lra code code_letter starting_current": ("locked_rotor",),
     "speed": ("rpm",),
     "p p_mw pg pd kw power": ("mw", "kw"),
     "q q_mvar qg qd kvar": ("mvar",),
@@ -77,11 +78,14 @@ _HOW = {
     "kw": "with its unit, as `mw: 70 kW`",
     "kvar": "with its unit, as `mvar: 38 kvar`",
     "volts": "with its unit, as `kv: 480 V`",
+    **dict.fromkeys(("code", "code_letter"), "as locked-rotor over rated current, such as 6"),
     "fuses": "each with `kind: fuse`",
     "open": "as `closed: false`",
     "normally_open": "as `closed: false`",
     **dict.fromkeys(("length_km", "km", "ft", "feet", "metres", "meters"), "with its unit, as `length: 150 ft`"),
-    **dict.fromkeys(("awg", "kcmil", "mcm", "mm2"), "as `conductor: 500 kcmil cu` or `conductor: 150 mm2 al`"),
+    **dict.fromkeys(
+        ("awg", "kcmil", "mcm", "mm2", "material"), "as `conductor: 500 kcmil cu` or `conductor: 150 mm2 al`"
+    ),
 }
 
 
@@ -101,6 +105,8 @@ def unknown_key(typed: str, value: object, known: Collection[str]) -> str:
 
 def hint(key: str, known: Collection[str]) -> str:
     """A sentence that offers the key that was meant, or nothing."""
+    if key in ("base_kv", "kv_base") and "base_mva" in known:
+        return "Delete it: the base is the first source's kv, unless `buses` gives a bus its own."
     meant = [each for each in _MEANT.get(key, ()) if each in known]
     if not meant and not _homes(key):
         meant = [each for each in known if _is_slip(key, each)]

@@ -92,7 +92,7 @@ def link_buses(section: Section, index: dict[str, int]) -> None:
         for row in np.flatnonzero((found < 0) & section.has(key)).tolist():
             found[row] = find(index, names[row])
             if found[row] < 0:
-                advice = "Add it to buses, or check its spelling."
+                advice = "Add it to buses, which must list them all, or check its spelling."
                 section.rows.refuse(row, key, lambda: f"{key}: " + unknown("bus", names[row], index, advice))  # noqa: B023
         section.buses[key] = found
 

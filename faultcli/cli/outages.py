@@ -25,6 +25,7 @@ from faultcli.studies.request import Request
 @click.option("--switches", is_flag=True, help="Open closed switches too. Each costs a new factorization.")
 @options.impedances
 @options.conditions
+@options.method
 @options.configurations()
 @output_options
 def command(
@@ -36,6 +37,7 @@ def command(
     Examples:
       faultcli outages case.yaml
       faultcli outages case.yaml --fault slg,3ph --bus Main --depth 2
+      faultcli outages case.yaml --method iec60909 --minimum
     """
     cases = switching.cases(case_path, output.path)
     found = [outages(case, Request(**request), depth, switches) for case in cases]

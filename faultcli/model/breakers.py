@@ -36,6 +36,7 @@ def read_breakers(
     advice = "Correct one of the two."
     section.refuse(astray, "element", lambda k: f"{typed[k]} is not connected to bus {bus_ids[bus[k]]}. {advice}")
 
+    _check_voltage_range(section, bus_kv[bus])
     kinds = np.array([kind or "" for kind in section.objects("kind")], str)
     return Breakers(
         ids=tuple(section.ids),
@@ -50,6 +51,25 @@ def read_breakers(
         momentary_ka=section.number("momentary"),
         peak_ka=section.number("peak"),
         thermal_ka=section.number("thermal"),
+        max_kv=section.number("max_kv"),
+        k=section.number("k", 1),
+    )
+
+
+def _check_voltage_range(section: Section, kv: np.ndarray) -> None:
+    max_kv = section.number("max_kv")
+    k = section.number("k")
+    section.refuse(section.has("k") & ~section.has("max_kv"), "k", "k needs max_kv, from the same nameplate. Add it.")
+    section.refuse((k < 1) | (k > 2.5), "k", lambda row: f"k is {k[row]:g}. Give a factor from 1 to 2.5, such as 1.3.")
+    section.refuse(
+        max_kv < kv * (1 - 1e-9),
+        "max_kv",
+        lambda row: f"it is rated for {max_kv[row]:g} kV at most, and cannot serve a {kv[row]:g} kV bus. Check both.",
+    )
+    section.refuse(
+        (max_kv > 100 * kv),
+        "max_kv",
+        lambda row: f"max_kv is {max_kv[row]:g} kV, on a {kv[row]:g} kV bus. For volts, write {max_kv[row]:g} V.",
     )
 
 

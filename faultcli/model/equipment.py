@@ -191,6 +191,7 @@ class Loads(NamedTuple):
 class DeviceKind(StrEnum):
     HV = "hv"
     LV_POWER = "lv-power"
+    LV_POWER_FUSED = "lv-power-fused"
     LV_MOULDED = "lv-moulded"
     FUSE = "fuse"
 
@@ -210,6 +211,8 @@ class Breakers(NamedTuple):
     momentary_ka: np.ndarray
     peak_ka: np.ndarray
     thermal_ka: np.ndarray
+    max_kv: np.ndarray  # at which `interrupting_ka` holds
+    k: np.ndarray  # the voltage range factor; 1 where none is given
 
     def names(self, rows: np.ndarray) -> list[str]:
         return [self.ids[row] for row in rows.tolist()]

@@ -20,6 +20,9 @@ _TOO_STRONG = (
 )
 
 
+_BEYOND_Z2 = "with this z2, no z0 gives its ground-fault level, so ground faults come out lower. Check both."
+
+
 class _Levels(NamedTuple):
     """By grid, in per unit; nan where not given."""
 
@@ -45,8 +48,12 @@ def read_grids(section: Section, base_mva: float, bus_kv: np.ndarray) -> Sources
     z1 = impedances.read("1", base, impedance.at_angle(1 / levels.three_phase, x_r))
     impedance.require(section, z1, "1", True, "Give its fault level as sc_mva or sc_ka.")
     z2 = impedances.read("2", base, z1)
-    z0_from_level, too_strong = _z0_from_level(levels, 1.0, z1, z1, x0_r0)
-    section.refuse(too_strong, "slg_mva", _TOO_STRONG)
+    z0_from_level, too_strong = _z0_from_level(levels, 1.0, z1, z2, x0_r0)
+    if too_strong.any():
+        z0_without_z2, beyond_z1 = _z0_from_level(levels, 1.0, z1, z1, x0_r0)
+        section.refuse(too_strong & beyond_z1, "slg_mva", _TOO_STRONG)
+        section.warn(too_strong & ~beyond_z1, "slg_mva", _BEYOND_Z2)
+        z0_from_level = np.where(too_strong, z0_without_z2, z0_from_level)
     z0 = np.where(by_ground_level, z0_from_level, impedances.read("0", base, may_be_open=True))
     impedances.warn_unused()
 
@@ -143,7 +150,7 @@ def iec_data(
     z2_q = np.where(every.z2[rows] == z1, 1, every.z2[rows] / z1) * z_q
 
     # With no ground-fault level of its own, the minimum keeps X0/X1.
-    from_level, too_strong = _z0_from_level(levels, c, z_q, z_q, x0_r0)
+    from_level, too_strong = _z0_from_level(levels, c, z_q, z2_q, x0_r0)
     same_x0_x1 = z0.imag * z_q.imag / z1.imag * (1 / x0_r0 + 1j)
     z0_q = np.where(section.has("z0", "x0"), z0, same_x0_x1)
     z0_q = np.where(np.isnan(from_level), z0_q, from_level)

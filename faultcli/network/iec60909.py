@@ -46,6 +46,11 @@ class IecSolver(SequenceSolver):
                 self._inside = {number: self._network(number)}  # one at a time, as each may be large
             yield self.network if number == NONE else self._inside[number], np.flatnonzero(unit == number)
 
+    def changes_more_than_itself(self, elements: np.ndarray) -> np.ndarray:
+        """An outage in a power station unit also changes the factor of what is left of it."""
+        in_unit = self.case.terminal_element[self._unit_of_bus[self.case.terminal_bus] != NONE]
+        return super().changes_more_than_itself(elements) | np.isin(elements, in_unit)
+
     def _network(self, number: int) -> Network:
         """For the faults inside this unit, or with NONE for all others."""
         corrections = self.corrections
@@ -57,6 +62,7 @@ class IecSolver(SequenceSolver):
             v[self._unit_of_bus == number] *= corrections.u_rg_over_u_n[unit.generator]
         factors = ", ".join(f"{c:g}" for c in sorted(set(corrections.c.tolist()), reverse=True)[:4])
         description = f"IEC 60909 {'minimum' if corrections.minimum else 'maximum'}, c = {factors}"
+        description += f", {corrections.case.frequency_hz:g} Hz"
         return Network(topology, prefault.flat(topology, v, description), description)
 
 
@@ -69,6 +75,6 @@ def iec_solver(case: Case, out: tuple[int, ...], minimum: bool) -> IecSolver:
 def _with_fictitious_resistance(case: Case) -> Case:
     sources = case.sources
     rated_kv = np.where(np.isnan(sources.rated_kv), case.bus_kv[sources.bus], sources.rated_kv)
-    z_gf = sources.z1.imag * (iec60909.r_gf_over_x_d(rated_kv, sources.mva) + 1j)
+    z_gf = sources.z1.imag * (iec60909.r_gf_over_x_d(rated_kv, sources.unit_mva) + 1j)
     z1 = np.where(sources.is_synchronous, z_gf, sources.z1)
     return replace(case, sources=sources._replace(z1=z1, z2=z1))

@@ -25,7 +25,7 @@ class StationUnit(NamedTuple):
 
 
 class Corrections:
-    """The factors by source and by pair of windings, and the figures that gave them."""
+    """The factors by source and by pair of windings, and the figures that gave them. In the minimum case all are 1."""
 
     def __init__(self, topology: Topology, minimum: bool) -> None:
         case = topology.case
@@ -58,7 +58,7 @@ class Corrections:
     def _require_power_factors(self) -> None:
         sources = self.case.sources
         no_pf = self.topology.running & sources.is_generator & ~np.isnan(self.x_d) & np.isnan(self.sin_phi)
-        if no_pf.any():
+        if no_pf.any() and not self.minimum:
             names = listing(self.case.element_names(sources.element[no_pf]))
             raise FaultcliError(
                 f"IEC 60909 needs the rated power factor of generator {names}. "
@@ -69,7 +69,7 @@ class Corrections:
         """KG needs the reactance on the machine's own rating, which data on the common base do not tell."""
         sources = self.case.sources
         k_g = iec60909.k_g(self.u_rg_over_u_n, sources.voltage_range, self.x_d, self.sin_phi, self.c_max[sources.bus])
-        factor = np.where(sources.is_synchronous, np.nan_to_num(k_g, nan=1), 1.0)
+        factor = np.where(sources.is_synchronous & (not self.minimum), np.nan_to_num(k_g, nan=1), 1.0)
         factor[self.data.feeders.source] = self.data.feeders.factor
         return factor
 
@@ -125,6 +125,8 @@ class Corrections:
         return units
 
     def _station_unit(self, generator: int, transformer: int) -> StationUnit:
+        if self.minimum:
+            return StationUnit(generator, transformer, k_outside=1.0, k_inside=1.0)
         ratio = self.case.transformers.ratio[transformer]
         voltage_ratio = ratio[LV] / ratio[HV] / self.u_rg_over_u_n[generator]
         x_d = self.x_d[generator]
@@ -140,7 +142,10 @@ class Corrections:
         return StationUnit(generator, transformer, k_outside, k_inside)
 
     def applied(self, inside: StationUnit | None = None) -> Case:
-        """The corrected case, for faults inside a unit or elsewhere. No factor touches a neutral, and taps are out."""
+        """The corrected case, for faults inside a unit or elsewhere.
+
+        No factor touches a neutral or a magnetizing branch, and taps are out.
+        """
         k_source = self.k_source.copy()
         k_transformer = self.k_transformer.copy()
         if inside:
@@ -160,7 +165,6 @@ class Corrections:
         transformers = transformers._replace(
             z1=transformers.z1 * k_transformer,
             z0=transformers.z0 * k_transformer,
-            zm0=transformers.zm0 * k_transformer[:, HL],
             tap=np.ones_like(transformers.tap),
         )
 
@@ -180,12 +184,10 @@ class Corrections:
         def note(elements: np.ndarray, text: str) -> None:
             found.extend(notes_naming(case.element_names(elements[self.topology.active[elements]]), text))
 
-        unrated = self.feeds & sources.is_synchronous & np.isnan(self.x_d * self.sin_phi)
-        note(
-            sources.element[unrated],
-            "machine {} lacks its rating or pf, so it gets no factor KG: currents may be 10% off.",
-        )
         if not self.minimum:
+            unrated = self.feeds & sources.is_synchronous & np.isnan(self.x_d * self.sin_phi)
+            no_k_g = "machine {} lacks its rating or pf, so it gets no factor KG: currents may be 10% off."
+            note(sources.element[unrated], no_k_g)
             unrated_units = case.transformers.element[~case.transformers.has_rating]
             note(unrated_units, "transformer {} has no mva, so it gets no factor KT: currents may be 7% low.")
             return found

@@ -30,8 +30,9 @@ _REMEDIES = {
     "lines": "z0, or the ratio z0_z1, or r0_r1 and x0_x1",
 }
 _USUAL_RATIOS = (
-    "A cable's depend on its return path. With return by a fourth core, R0/R1 and X0/X1 are about 4 and 4; by that and "
-    "earth, 3 to 4 and 1.2 to 4.5; by a medium-voltage screen, R0/R1 is 2 to 12. Overhead, z0/z1 is about 3."
+    "A cable's depend on its return path. With return by a fourth core or a neutral, R0/R1 and X0/X1 are about 4 "
+    "and 4; by that and earth, 3 to 4 and 1.2 to 4.5; by a medium-voltage screen, R0/R1 is 2 to 12. "
+    "Overhead, z0/z1 is about 3."
 )
 
 

@@ -99,7 +99,6 @@ def power_breaker_factor(x_r: Array) -> Array:
 
 # The power factor at which a moulded-case breaker is tested, by the highest rating in kA that it holds for.
 MOULDED_CASE_TEST_PF = {10.0: 0.5, 20.0: 0.3, math.inf: 0.2}
-FUSE_TEST_PF = 0.2
 
 
 def x_r_at(pf: Array | float) -> Array:
@@ -113,5 +112,29 @@ def moulded_case_factor(x_r: Array, rated_ka: Array) -> Array:
     return np.maximum(crest_factor(x_r) / crest_factor(x_r_at(test_pf)), 1)
 
 
-def fuse_factor(x_r: Array) -> Array:
-    return np.maximum(crest_factor(x_r) / crest_factor(x_r_at(FUSE_TEST_PF)), 1)
+# The half-cycle rms over the symmetrical current in a device's test.
+LOW_VOLTAGE_FUSE_RMS = 1.25  # at a power factor of 0.2
+SMALL_FUSE_KA = 10.0
+SMALL_FUSE_TEST_PF = 0.5  # from memory; it only raises the duty
+POWER_FUSE_TEST_X_R = 15.0
+
+
+def fused_breaker_factor(x_r: Array) -> Array:
+    """Of a low-voltage power breaker with fuses, which goes by the half-cycle rms as they do."""
+    return np.maximum(rms_factor(x_r) / LOW_VOLTAGE_FUSE_RMS, 1)
+
+
+def low_voltage_fuse_factor(x_r: Array, rated_ka: Array) -> Array:
+    """The half-cycle rms over that of its test."""
+    tested = np.where(rated_ka <= SMALL_FUSE_KA, rms_factor(x_r_at(SMALL_FUSE_TEST_PF)), LOW_VOLTAGE_FUSE_RMS)
+    return np.maximum(rms_factor(x_r) / tested, 1)
+
+
+def power_fuse_factor(x_r: Array) -> Array:
+    """Of a fuse above 1 kV. Past the X/R of its test the maker decides, and this is an estimate."""
+    return np.maximum(rms_factor(x_r) / rms_factor(POWER_FUSE_TEST_X_R), 1)
+
+
+def interrupting_capability_ka(rated_ka: Array, max_kv: Array, k: Array, operating_kv: Array) -> Array:
+    """Of a breaker of constant MVA, which is rated at its maximum voltage: min(I Vmax / V, K I)."""
+    return rated_ka * np.minimum(max_kv / operating_kv, k)

@@ -350,7 +350,7 @@ _MM2 = r"(?:mm\^?2|sq ?mm)"
 _METRIC = re.compile(rf"({_NUMBER}) ?{_MM2}")
 _SHAPE = r"(?: ?[rs][em])?"  # round or sector, solid or stranded
 _TYPED = re.compile(
-    rf"(?P<type>nyy|nayy|n2xsy)(?:-[jo])? ?(?P<cores>(?:\d+x)*)(?P<area>{_NUMBER}){_SHAPE}"
+    rf"(?P<type>nyy|nayy|na?2xs(?:\(fl?\)|fl?)?2?y)(?:-[jo])? ?(?P<cores>(?:\d+x)*)(?P<area>{_NUMBER}){_SHAPE}"
     rf"(?: ?[/+] ?(?:1x)?{_NUMBER}{_SHAPE})?(?: ?{_MM2}{_SHAPE})?"  # a reduced neutral, or the screen
     r"(?: (?P<voltage>0\.6/1|6/10|12/20) ?kv)?"
 )
@@ -520,7 +520,9 @@ def _metric_cable(name: str, area_mm2: float, metal: str) -> Cable:
 
 
 def _typed_cable(name: str, typed: re.Match[str], kv: float) -> Cable:
-    kind = _n2xsy_type(name, typed, kv) if typed["type"] == "n2xsy" else _low_voltage_type(name, typed)
+    kind = _n2xsy_type(name, typed, kv) if "2xs" in typed["type"] else _low_voltage_type(name, typed)
+    if typed["type"].startswith("na"):  # neither the metal nor the sheath changes the reactance much
+        kind = kind._replace(metal=ALUMINIUM)
     area_mm2 = float(typed["area"])
     if area_mm2 not in kind.x_ohm_per_km:
         nearest = _nearest_metric(area_mm2, kind.x_ohm_per_km)
@@ -556,7 +558,7 @@ def _n2xsy_type(name: str, typed: re.Match[str], kv: float) -> CableType:
     if typed["cores"] not in ("", "1x", "3x", "3x1x"):
         raise ValueError(
             f"'{name}' is not one single-core cable for each phase. "
-            f"Write 'N2XSY 1x{typed['area']}', with the number of circuits as parallel."
+            f"Write '{typed['type'].upper()} 1x{typed['area']}', with the number of circuits as parallel."
         )
     if typed["voltage"] == "6/10":
         return N2XSY_10_KV

@@ -174,3 +174,8 @@ def lost_in_mesh(current: Array, x: Array, c: Array, mu_q: Array) -> Array:
     """What one machine takes off Ib in a meshed network: (j X I / c) (1 - mu q) I, as phasors in per unit."""
     voltage_drop = 1j * x * current
     return voltage_drop / c * (1 - mu_q) * current
+
+
+def lost_on_own_path(current: Array, mu_q: Array) -> Array:
+    """The same where each machine has its own path to the fault, so that Ib is the sum of mu q I."""
+    return (1 - mu_q) * current

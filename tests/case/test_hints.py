@@ -14,9 +14,9 @@ from helpers import CASES, invoke, refusal
         ("transformers: [{hv: 1, lv: 2, x1: 0.1, r0_r1: 3}]", "It is a key of lines"),
         ("transformers: [{hv: 1, lv: 2, x1: 0.1, vector group: Dyn1}]", "Did you mean 'connection'?"),
         ("lines: [{from: 1, to: 2, x1: 0.1, lenght: 2 km}]", "Did you mean 'length'?"),
-        ("lines: [{from: 1, to: 2, x1: 0.1, sets: 2}]", "Did you mean 'parallel'?"),
+        ("lines: [{from: 1, to: 2, x1: 0.1, runs: 2}]", "Did you mean 'parallel'?"),
         ("loads: [{bus: 1, kw: 70}]", "`mw: 70 kW`"),
-        ("breakers: [{bus: 1, icu: 50}]", "Did you mean 'interrupting'?"),
+        ("breakers: [{bus: 1, icn: 50}]", "Did you mean 'interrupting'?"),
     ],
 )
 def test_a_hint_goes_by_meaning(write_case, text, words):

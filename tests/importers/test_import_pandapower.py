@@ -5,10 +5,11 @@ import math
 
 import pytest
 import yaml
-from helpers import refusal, rows
+from helpers import invoke, refusal, rows
 from importing import SAMPLES, current, flow, imported, written
 
 WORKS = SAMPLES / "works.json"
+MINIMUM = ("--minimum", "--out", "gen0,gen1")  # pandapower keeps KG in the minimum case, and PowerFactory does not
 GRID = {"bus": 0, "s_sc_max_mva": 1000, "rx_max": 0, "x0x_max": 1, "r0x0_max": 0}
 UNIT = {"hv_bus": 0, "lv_bus": 1, "sn_mva": 50, "vn_hv_kv": 110, "vn_lv_kv": 20, "vk_percent": 10, "vkr_percent": 0}
 # On 100 MVA, z0 is 0.16 pu and zm0 five times that.
@@ -45,9 +46,9 @@ def test_load_flow(tmp_path):
     ("options", "ikss_ka"),
     [
         (["--fault", "3ph"], {0: 17.58373, 2: 7.344785, 4: 10.42734, 6: 11.24793, 7: 33.93454, 9: 4.10331}),
-        (["--fault", "ll", "--minimum"], {0: 10.52465, 3: 3.778835, 5: 19.74422, 6: 6.932409, 10: 6.482124}),
+        (["--fault", "ll", *MINIMUM], {0: 9.090909, 3: 3.205727, 5: 19.3225, 6: 6.881394, 10: 4.967763}),
         (["--fault", "slg"], {0: 15.09766, 2: 8.551298, 5: 31.25335, 9: 3.348536, 10: 6.986208}),
-        (["--fault", "slg", "--minimum"], {0: 9.290642, 2: 7.619156, 6: 5.533339, 8: 2.98944}),
+        (["--fault", "slg", *MINIMUM], {0: 8.597165, 2: 6.308106, 6: 5.514452, 8: 2.76466}),
     ],
 )
 def test_iec_60909(tmp_path, options, ikss_ka):
@@ -253,3 +254,10 @@ def test_sources_in_service_that_feed_no_fault_are_left_out_by_name(tmp_path):
         "1 networks that wards stand for (ward0)",
         "1 controlled series capacitors (tcsc0)",
     ]
+
+
+def test_an_import_spells_out_the_units_that_would_be_doubted(tmp_path):
+    unlimited = UNIT | {"sn_mva": 9900, "vk_percent": 1980}  # as pandapower's own copies of MATPOWER cases have it
+    case, _ = imported(tmp_path, network(tmp_path, trafo=[unlimited]))
+    assert "else add" not in invoke("check", case).stdout
+    assert float(rows("run", case, "--bus", 1)[0]["imax_pu"]) == pytest.approx(1 / 0.3)

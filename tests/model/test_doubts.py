@@ -206,3 +206,13 @@ def test_ordinary_cases_raise_none(case):
 )
 def test_what_is_said_plainly_is_believed(write_case, text):
     assert invoke("check", write_case(text), "--strict").exit_code == 0
+
+
+def test_a_bank_of_single_phase_units_is_doubted_on_its_wye_side_alone(write_case):
+    case = write_case("""
+        buses: [{id: H, kv: 230}, {id: L}]
+        transformers: [{hv: H, lv: L, mva: 300, kv: 127/13.2, x1: 10%, connection: YNd1}]
+        motors: [{bus: L, mva: 200, kv: 13.2, x1: 20%}]
+    """)
+    said = invoke("check", case).stdout
+    assert "write kv: 220/13.2" in said and "22.86" not in said

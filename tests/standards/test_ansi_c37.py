@@ -90,5 +90,24 @@ def test_a_moulded_case_breaker(rated_ka, test_crest):
     assert found == pytest.approx([1.854636 / test_crest, 1], abs=2e-6)
 
 
-def test_a_fuse():
-    assert ansi.fuse_factor(np.array([20, 1])) == pytest.approx([1.854636 / 1.526621, 1], abs=2e-6)
+def test_low_voltage_fuses_go_by_the_half_cycle_rms():
+    x_r = np.array([7, 1])  # Mercede, EC&M, 2012, prints 1.078 at X/R = 7
+    assert ansi.low_voltage_fuse_factor(x_r, np.array([100, 100])) == pytest.approx([1.078, 1], abs=3e-4)
+    assert ansi.fused_breaker_factor(x_r) == pytest.approx([1.078, 1], abs=3e-4)
+
+
+def test_a_fuse_of_10_ka_is_tested_with_less_asymmetry():
+    # By hand: sqrt(1 + 2 exp(-2 pi / k)) is 1.34725 at k = 7, and 1.02623 at k = sqrt 3.
+    factors = ansi.low_voltage_fuse_factor(np.array([7, 7]), np.array([10, 10.01]))
+    assert factors == pytest.approx([1.34725 / 1.02623, 1.34725 / 1.25], abs=2e-5)
+
+
+def test_a_fuse_above_1_kv_is_tested_at_an_x_r_of_15():
+    # By hand: the same is 1.52170 at k = 15, and 1.61927 at k = 30.
+    assert ansi.power_fuse_factor(np.array([8, 15, 30])) == pytest.approx([1, 1, 1.61927 / 1.52170], abs=2e-5)
+
+
+def test_a_breaker_of_constant_mva():
+    """The 500 MVA class: 18 kA at 15 kV, 19.6 kA at 13.8 kV, and never more than 1.3 times 18 kA."""
+    found = ansi.interrupting_capability_ka(18, 15, 1.3, np.array([15, 13.8, 11]))
+    assert found == pytest.approx([18, 19.565, 23.4], abs=1e-3)

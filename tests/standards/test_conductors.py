@@ -294,7 +294,7 @@ def test_table_9_is_for_600_volts_and_any_insulation():
         ("NYY 4x70 al", None, "not a known conductor"),
         ("N2XSY 2x185", None, "parallel"),
         ("N2XSY 185", None, "6/10 kV or 12/20 kV"),
-        ("NA2XSY 185", None, "not a known conductor"),
+        ("NAKBA 185", None, "not a known conductor"),
         ("Drake", None, "inside geometry"),
         ("", None, "not a known conductor"),
     ],
@@ -316,3 +316,8 @@ def test_overhead_names():
 def test_single_layer_acsr_is_refused(name):
     with pytest.raises(ValueError, match="single-layer.*depend on the current"):
         overhead(name)
+
+
+@pytest.mark.parametrize("name", ["NA2XS2Y 3x1x150", "NA2XSY 150", "NA2XS(F)2Y 1x150 12/20 kV"])
+def test_aluminium_single_cores(name):
+    assert cable(name, None, 20).r20_ohm_per_km == 0.206  # IEC 60228

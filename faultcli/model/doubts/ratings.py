@@ -13,21 +13,27 @@ MOST_KA = 300  # above any switchgear but generator breakers
 _MVA_CLASSES = (150, 250, 350, 500, 750, 1000, 1500)  # of old medium-voltage breakers
 _MOST_RATED_KA = {"low voltage": 12.0, "above": 60.0}  # of any machine, transformer or load
 _MOST_LOW_VOLTAGE_KM = 15
+_MOST_PLANT_KV = 52
+_TRANSMISSION_KV = 200
 
 
 def doubt_ratings(case: Case, file: CaseFile) -> None:
     sections = file.sections
     _breakers(case, sections["breakers"])
     _grids(sections["grids"])
+    # A study of a transmission grid lumps whole stations and regions into one row.
+    is_grid_study = (case.bus_kv >= _TRANSMISSION_KV).any()
+    may_be_lumped = (case.bus_kv > 1) & (is_grid_study | (case.bus_kv > _MOST_PLANT_KV))
+    plant_kv = np.where(may_be_lumped, np.nan, case.bus_kv)
     for name in ("generators", "motors", "loads"):
         section = sections[name]
-        _kilo_for_mega(section, "mva", "kVA", section.number("mva"), case.bus_kv[section.buses["bus"]])
+        _kilo_for_mega(section, "mva", "kVA", section.number("mva"), plant_kv[section.buses["bus"]])
     units = case.transformers
     one_mva = units.mva[:, LV] / sections["transformers"].number("parallel", 1)
-    _kilo_for_mega(sections["transformers"], "mva", "kVA", one_mva, case.bus_kv[units.bus[:, LV]])
+    _kilo_for_mega(sections["transformers"], "mva", "kVA", one_mva, plant_kv[units.bus[:, LV]])
     for name in ("motors", "loads"):
         section = sections[name]
-        _kilo_for_mega(section, "mw", "kW", abs(section.number("mw")), case.bus_kv[section.buses["bus"]], "mvar")
+        _kilo_for_mega(section, "mw", "kW", abs(section.number("mw")), plant_kv[section.buses["bus"]], "mvar")
     _lengths(case, sections["lines"])
     _taps(sections["transformers"])
 

@@ -88,9 +88,13 @@ def _buses_in_volts(case: Case, file: CaseFile) -> np.ndarray:
 
 
 def doubt_phase_voltages(case: Case, file: CaseFile) -> None:
+    misled = _phase_voltages_of_windings(case, file.sections["transformers"])
+    bus_kv = case.bus_kv
+    if len(misled):  # what stands on such a bus is rated rightly, and it is the bus's kV that is off
+        zone = voltage_zones(file.sections)
+        bus_kv = np.where(np.isin(zone, zone[misled]), np.nan, bus_kv)
     for name in _RATED_SECTIONS:
-        _phase_voltage(file.sections[name], case.bus_kv)
-    _phase_voltages_of_windings(case, file.sections["transformers"])
+        _phase_voltage(file.sections[name], bus_kv)
 
 
 def _is_to_neutral(rated_kv: np.ndarray, bus_kv: np.ndarray) -> np.ndarray:
@@ -111,11 +115,15 @@ def _phase_voltage(section: Section, bus_kv: np.ndarray) -> None:
     )
 
 
-def _phase_voltages_of_windings(case: Case, section: Section) -> None:
+def _phase_voltages_of_windings(case: Case, section: Section) -> np.ndarray:
+    """Gives the buses of the deltas that only seem rated to neutral, as their bus took its kV from a wye that is."""
     units = case.transformers
     bus_kv = np.where(units.bus != NONE, case.bus_kv[units.bus], np.nan)
     rated_kv = units.ratio * bus_kv
     to_neutral = _is_to_neutral(rated_kv, bus_kv)
+    is_delta = units.winding == "D"
+    misled = to_neutral & is_delta & (to_neutral & ~is_delta).any(axis=1, keepdims=True)
+    to_neutral &= ~misled
     line_kv = np.where(to_neutral, math.sqrt(3) * rated_kv, rated_kv)
 
     def likelier(row: int) -> str:
@@ -129,3 +137,4 @@ def _phase_voltages_of_windings(case: Case, section: Section) -> None:
         )
 
     section.doubt(to_neutral.any(axis=1) & ~section.doubted, "kv", message, lambda row: {"kv": likelier(row)})
+    return units.bus[misled]

@@ -90,8 +90,8 @@ def breaker_notes(study: DutyStudy, table_is_shown: bool) -> Iterator[str]:
     on_element = rows[breakers.element[rows] != NONE]
     yield from notes_naming(
         breakers.names(on_element[case.unit_count[breakers.element[on_element]] > 1]),
-        "{} is on a row of several motors, circuits or transformers. It is judged as switching all of them and "
-        "as switching one, whichever is worse. For one of the two alone, write them as rows of their own.",
+        "{} is on a row with `count` or `parallel`, and may switch all its units or just one. The worse of the two "
+        "is taken, which errs high for cables that are always switched together.",
     )
     if study.request.method == "iec60909":
         timed = rows[~np.isnan(breakers.cycles[rows])]

@@ -31,6 +31,7 @@ _DECAY = (
     Column("over_rated", "I/Ir", ".3f"),
     Column("mu", "mu"),
     Column("q", "q"),
+    Column("path", "Path"),
 )
 
 
@@ -67,6 +68,12 @@ class IecReport(MethodReport):
             self.case.element_names(sources.element[unknown]),
             "motor {} lacks its power, or pole_pairs or rpm, so q is 1 and Ib errs high.",
         )
+        lossless = rows[sources.is_induction[rows] & (sources.z1.real[rows] == 0)]
+        yield from notes_naming(
+            self.case.element_names(sources.element[lossless]),
+            "motor {} has no resistance, so ip and idc err high. IEC 60909 has `r_x: 0.42` for low-voltage motors with "
+            "their cables, and above that 0.15, or 0.1 from 1 MW for each pair of poles.",
+        )
         if method.only_near_machines_decay:
             yield (
                 f"in a case this large, only machines within {NEAR_BRANCHES} branches of a fault decay, so "
@@ -99,4 +106,5 @@ class IecReport(MethodReport):
                 "over_rated": decay.over_rated,
                 "mu": decay.mu,
                 "q": decay.q,
+                "path": np.where(self.method.single_fed[buses[decay.fault]], "its own", "meshed").tolist(),
             }

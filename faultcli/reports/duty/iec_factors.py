@@ -18,6 +18,9 @@ class _Rule(NamedTuple):
     text: str
 
 
+_NO_FACTOR = _Rule("none", "none in the minimum case")
+
+
 def iec_factors(corrections: Corrections, buses: np.ndarray) -> Iterator[Factor]:
     corrected = corrections.applied()
     levels = set(zip(corrected.bus_kv[buses].tolist(), corrections.c[buses].tolist(), strict=True))
@@ -25,7 +28,7 @@ def iec_factors(corrections: Corrections, buses: np.ndarray) -> Iterator[Factor]
         yield Factor("", "c", c, f"the equivalent source at {kv:g} kV is c Un / sqrt 3")
     yield from _sources(corrections, corrected)
     yield from _transformers(corrections, corrected)
-    for unit in corrections.station_units:
+    for unit in () if corrections.minimum else corrections.station_units:
         yield _inside_unit(corrections, unit)
     yield from _lines(corrections, corrected)
 
@@ -46,7 +49,7 @@ def _transformers(corrections: Corrections, corrected: Case) -> Iterator[Factor]
             symbol, text = _unit_rule(corrections, units[row])
             rules = [text] * len(PAIRS)
         elif corrections.minimum:
-            rules = ["none in the minimum case"] * len(PAIRS)
+            rules = [_NO_FACTOR.text] * len(PAIRS)
         elif not corrected.transformers.has_rating[row]:
             rules = ["none, for want of mva"] * len(PAIRS)
         else:
@@ -82,6 +85,8 @@ def _lines(corrections: Corrections, corrected: Case) -> Iterator[Factor]:
 
 
 def _unit_rule(corrections: Corrections, unit: StationUnit) -> _Rule:
+    if corrections.minimum:
+        return _NO_FACTOR
     figures = f"{_machine(corrections, unit.generator)}, xT {corrections.x_t[unit.transformer, HL]:.4g}"
     if corrections.case.transformers.oltc[unit.transformer]:
         return _Rule("KS", f"(UnQ/UrG)^2 (UrTLV/UrTHV)^2 cmax / (1 + abs(xd'' - xT) sin phi), {figures}")
@@ -96,6 +101,8 @@ def _source_rule(corrections: Corrections, row: int) -> _Rule:
         return _Rule("c", "Z = c Un / (sqrt 3 Ik''); an impedance that is given as such has no factor")
     if not sources.is_synchronous[row] or np.isnan(corrections.x_d[row] * corrections.sin_phi[row]):
         return _Rule("none", "the machine's own impedance")
+    if corrections.minimum:
+        return _NO_FACTOR
     over = "UrG (1 + pG)" if sources.voltage_range[row] else "UrG"
     return _Rule("KG", f"(Un / {over}) cmax / (1 + xd'' sin phi), {_machine(corrections, row)}")
 

@@ -123,8 +123,15 @@ class Ansi(Method):
         rows = sites.kind == DeviceKind.LV_MOULDED
         factor[rows] = ansi_c37.moulded_case_factor(x_r[rows], sites.interrupting_ka[rows])
 
-        rows = sites.kind == DeviceKind.FUSE
-        factor[rows] = ansi_c37.fuse_factor(x_r[rows])
+        rows = sites.kind == DeviceKind.LV_POWER_FUSED
+        factor[rows] = ansi_c37.fused_breaker_factor(x_r[rows])
+
+        low_voltage = self.case.bus_kv[sites.bus] <= ansi_c37.LOW_VOLTAGE_KV
+        rows = (sites.kind == DeviceKind.FUSE) & low_voltage
+        factor[rows] = ansi_c37.low_voltage_fuse_factor(x_r[rows], sites.interrupting_ka[rows])
+
+        rows = (sites.kind == DeviceKind.FUSE) & ~low_voltage
+        factor[rows] = ansi_c37.power_fuse_factor(x_r[rows])
         return factor
 
 

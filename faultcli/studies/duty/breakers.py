@@ -10,6 +10,7 @@ from faultcli.model.breakers import usual_kind
 from faultcli.model.case import Case
 from faultcli.model.equipment import NONE, Breakers
 from faultcli.model.faults import FaultType
+from faultcli.standards.ansi_c37 import interrupting_capability_ka
 from faultcli.studies.duty.method import Method, Rating
 from faultcli.studies.duty.sites import Position, Sites
 from faultcli.studies.verdicts import Verdict
@@ -61,9 +62,10 @@ def breakers_at(case: Case, buses: np.ndarray) -> np.ndarray:
     return np.flatnonzero(case.breakers.in_service & np.isin(case.breakers.bus, buses))
 
 
-def rated_ka(breakers: Breakers) -> dict[Rating, np.ndarray]:
+def rated_ka(breakers: Breakers, operating_kv: np.ndarray) -> dict[Rating, np.ndarray]:
+    capability_ka = interrupting_capability_ka(breakers.interrupting_ka, breakers.max_kv, breakers.k, operating_kv)
     return {
-        Rating.INTERRUPTING: breakers.interrupting_ka,
+        Rating.INTERRUPTING: np.where(np.isnan(breakers.max_kv), breakers.interrupting_ka, capability_ka),
         Rating.MOMENTARY: breakers.momentary_ka,
         Rating.PEAK: breakers.peak_ka,
         Rating.THERMAL: breakers.thermal_ka,
@@ -106,7 +108,7 @@ def judge(method: Method, rows: np.ndarray, types: Sequence[FaultType], margin: 
     duties = method.as_data_allow(sites, types)
     sym_ka = {rating: np.array([duty.demands[rating].sym_ka for duty in duties]) for rating in Rating}
     duty_ka = {rating: np.array([duty.demands[rating].duty_ka for duty in duties]) for rating in Rating}
-    rated = rated_ka(case.breakers)
+    rated = rated_ka(case.breakers, method.operating_kv[case.breakers.bus])
     has_ratings = np.count_nonzero(~np.isnan(list(rated.values())), axis=0) > 0
 
     judgements = []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,14 @@ from faultcli.model.equipment import DeviceKind
 from faultcli.model.faults import THREE_PHASE, FaultType, Places
 from faultcli.network.iec60909 import IecSolver, iec_solver
 from faultcli.network.machine_shares import machine_shares, only_near
+from faultcli.network.own_paths import has_own_paths, no_load_ratios
 from faultcli.solver.graph import sum_by
 from faultcli.solver.phasors import POSITIVE, ZERO
 from faultcli.standards import iec60909
 from faultcli.studies.duty.method import Demand, Duty, Method, Rating
 from faultcli.studies.duty.sites import Position, SiteCurrents, Sites
+
+_NO_CURRENT = 1e-9  # of a machine's rated current
 
 
 class IecFigures(NamedTuple):
@@ -65,6 +69,11 @@ class Iec(Method):
         from_rating_mw = sources.unit_mva * sources.pf * sources.efficiency
         shaft_mw = np.where(np.isnan(sources.shaft_kw), from_rating_mw, sources.shaft_kw / 1000)
         self.mw_per_pole_pair = np.where(sources.is_induction, shaft_mw / sources.pole_pairs, np.nan)
+
+    @property
+    def operating_kv(self) -> np.ndarray:
+        """The factor c belongs to the equivalent source, and is no voltage of the network."""
+        return self.case.bus_kv
 
     def duties(self, sites: Sites, types: Sequence[FaultType]) -> list[Duty]:
         currents = SiteCurrents(self.solver, sites, types)
@@ -127,22 +136,32 @@ class Iec(Method):
     def _three_phase_current(self, buses: np.ndarray) -> np.ndarray:
         return self.solver.faults(Places.at_buses(buses), [THREE_PHASE]).levels.current[0, POSITIVE]
 
+    @cached_property
+    def single_fed(self) -> np.ndarray:
+        """Marks the buses that each machine reaches by its own path."""
+        return has_own_paths(self.solver.topology)
+
     def decays(self, buses: np.ndarray) -> Iterator[Decay]:
         fault_current = self._three_phase_current(buses)
         q_of_source = iec60909.q(self.mw_per_pole_pair, self.tmin_s)
         rated_pu = self.case.sources.mva / self.case.base_mva / self.solver.corrections.u_rg_over_u_n
         for network, served in self.solver.networks_for(buses):
+            ratio = no_load_ratios(network)
             for shares in machine_shares(network, buses[served]):
                 current = shares.share * fault_current[served[shares.fault]]
                 over_rated = abs(current) / rated_pu[shares.machine]
-                near = over_rated > iec60909.NEAR_TO_GENERATOR  # one far from the fault loses nothing, whatever its q
+                # In a mesh, a machine far from the fault loses nothing, whatever its q.
+                on_own_path = self.single_fed[buses[served[shares.fault]]] & (over_rated > _NO_CURRENT)
+                near = on_own_path | (over_rated > iec60909.NEAR_TO_GENERATOR)
                 fault = served[shares.fault[near]]
                 machine = shares.machine[near]
                 mu = iec60909.mu(over_rated[near], self.tmin_s)
                 q = q_of_source[machine]
                 x = network.case.sources.z1[machine].imag
                 c = network.prefault.v[buses[fault]].real
-                lost = iec60909.lost_in_mesh(current[near], x, c, mu * q)
+                in_mesh = iec60909.lost_in_mesh(current[near], x, c, mu * q)
+                at_fault = current[near] * ratio[self.case.sources.bus[machine]] / ratio[buses[fault]]
+                lost = np.where(on_own_path[near], iec60909.lost_on_own_path(at_fault, mu * q), in_mesh)
                 yield Decay(fault, machine, current[near], over_rated[near], mu, q, lost)
 
 

@@ -47,6 +47,11 @@ class Method(ABC):
     def duties(self, sites: Sites, types: Sequence[FaultType]) -> list[Duty]:
         """One for each kind of fault."""
 
+    @property
+    def operating_kv(self) -> np.ndarray:
+        """By bus: its nominal voltage, or that before the fault if it is higher."""
+        return self.solver.case.bus_kv * np.maximum(abs(self.solver.prefault.v), 1)
+
     def as_data_allow(self, sites: Sites, types: Sequence[FaultType]) -> list[Duty]:
         """The same, with nan for the ground faults that depend on zero-sequence data that the case lacks."""
         if not has_ground_fault(types) or not self.solver.network.lacks_zero_data[sites.bus].any():
