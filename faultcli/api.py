@@ -44,6 +44,7 @@ class Options(TypedDict, total=False):
     minimum: bool
     configuration: Names
     close: Names
+    without_inverters: bool
 
 
 def solve_fault(
@@ -117,7 +118,10 @@ def _request(fault: Names | None, bus: Names | None, line: Names | None, at: Any
 
 
 def _runs(case: Case, request: Request, options: Options) -> list[Run]:
-    cases = chosen_cases(case, _words(options.get("configuration")), _words(options.get("close")))
+    configurations = _words(options.get("configuration"))
+    cases = chosen_cases(
+        case, configurations, _words(options.get("close")), inverters=not options.get("without_inverters")
+    )
     return [Run(each, request) for each in cases]
 
 

@@ -16,3 +16,6 @@ TEXT_MATRIX_BUSES = 40  # of a matrix laid out as a grid
 SCRIPT_TOKENS = 5_000_000  # words and signs of an imported MATLAB script; a matrix of plain numbers is one
 SCRIPT_NUMBERS = 100_000_000  # that its statements may compute
 SCRIPT_VARIABLES = 1_000
+
+
+CONVERTERS_TIMES_BUSES = 50_000_000  # Zbus is kept between each unit and every bus

@@ -72,6 +72,8 @@ SYNONYMS = {
     "lv-fused": "lv-power-fused",
     "vcb": "hv",
     "mv": "hv",
+    **dict.fromkeys(("pv", "solar", "battery", "bess", "converter"), "full-converter"),
+    "dfig": "doubly-fed",
     "asynchronous": "induction",
     "aluminum": "aluminium",
     **dict.fromkeys(("emt", "imc", "rmc", "rgs", "grc"), "steel"),

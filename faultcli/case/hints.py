@@ -63,6 +63,8 @@ _MEANINGS: dict[str, tuple[str, ...]] = {
     "utility utilities sources source ext_grid ext_grids supply infeeds": ("grids",),
     "nodes busbars busses panels switchboards": ("buses",),
     "machines gens alternators": ("generators",),
+    "sgen sgens pv solar batteries storage wind converters ibr ders": ("inverters",),
+    "imax current_limit isk k": ("i_max",),
     "xfmrs trafos trafo": ("transformers",),
     "fuses circuit_breakers devices mccbs": ("breakers",),
     "capacitors": ("shunts",),

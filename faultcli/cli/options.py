@@ -73,10 +73,11 @@ def together(*decorators: Decorator) -> Decorator:
 class Switching(NamedTuple):
     configurations: tuple[str, ...]
     close: tuple[str, ...]
+    inverters: bool
 
     def cases(self, path: Path, written: Path | None, every: bool = False) -> list[Case]:
         """The case in each configuration. `every` is for the commands that give verdicts."""
-        return chosen_cases(open_case(path, written), self.configurations, self.close, every)
+        return chosen_cases(open_case(path, written), self.configurations, self.close, every, self.inverters)
 
 
 def open_case(path: Path, written: Path | None) -> Case:
@@ -87,7 +88,7 @@ def open_case(path: Path, written: Path | None) -> Case:
 
 
 def configurations(default: str = "the case as written") -> Decorator:
-    """Hands the command a `switching` in place of --configuration and --close."""
+    """Hands the command a `switching` in place of --configuration, --close and --without-inverters."""
 
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         @click.option(
@@ -97,9 +98,12 @@ def configurations(default: str = "the case as written") -> Decorator:
             help=f"Of the case's configurations: one, a comma list, or all. Default {default}.",
         )
         @click.option("--close", multiple=True, metavar="IDS", help="Switches to close, or idle elements to put in.")
+        @click.option("--without-inverters", is_flag=True, help="Take every inverter out, for the low side.")
         @functools.wraps(command)
-        def with_switching(configuration: tuple[str, ...], close: tuple[str, ...], **rest: Any) -> None:
-            command(switching=Switching(configuration, close), **rest)
+        def with_switching(
+            configuration: tuple[str, ...], close: tuple[str, ...], without_inverters: bool, **rest: Any
+        ) -> None:
+            command(switching=Switching(configuration, close, not without_inverters), **rest)
 
         return with_switching
 

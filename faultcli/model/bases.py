@@ -13,7 +13,7 @@ from faultcli.solver.graph import components
 _SAME_KV = 1e-6  # relative
 
 
-def base_current_ka(base_mva: float, kv: np.ndarray) -> np.ndarray:
+def base_current_ka(base_mva: float | np.ndarray, kv: np.ndarray) -> np.ndarray:
     return base_mva / (math.sqrt(3) * kv)
 
 
@@ -64,7 +64,7 @@ def base_kv(sections: dict[str, Section], rated_kv: np.ndarray) -> np.ndarray:
 
 
 def _rated_sources(sections: dict[str, Section]) -> Iterator[tuple[int, float]]:
-    for name in ("generators", "grids", "motors"):
+    for name in ("generators", "grids", "motors", "inverters"):
         section = sections[name]
         rated = section.has("kv") & section.sound
         yield from zip(section.buses["bus"][rated].tolist(), section.number("kv")[rated].tolist(), strict=True)

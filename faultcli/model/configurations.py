@@ -78,7 +78,9 @@ def as_run(case: Case) -> Configuration:
     return Configuration(case.in_service, case.switches.closed)
 
 
-def chosen_cases(case: Case, wanted: Sequence[str], close: Sequence[str] = (), every: bool = False) -> list[Case]:
+def chosen_cases(
+    case: Case, wanted: Sequence[str], close: Sequence[str] = (), every: bool = False, inverters: bool = True
+) -> list[Case]:
     """The case in each configuration that is named, with the elements of `close` closed as well.
 
     With none named it is the case as written. With `every`, it is then all of them, and the case as written too if
@@ -86,6 +88,10 @@ def chosen_cases(case: Case, wanted: Sequence[str], close: Sequence[str] = (), e
     """
     chosen = _names(case, wanted, every)
     cases = [case if name == AS_WRITTEN else configured(case, name, case.configurations[name]) for name in chosen]
+    if not inverters and not case.section_elements["inverters"]:
+        raise FaultcliError("the case has no inverters, so --without-inverters has no effect. Leave it out.")
+    if not inverters:
+        cases = list(map(without_inverters, cases))
     if not close:
         return cases
     closing = split_list(close, case.element_index)
@@ -114,3 +120,9 @@ def _names(case: Case, wanted: Sequence[str], every: bool) -> list[str]:
 
 def _is_same(first: Configuration, second: Configuration) -> bool:
     return np.array_equal(first.in_service, second.in_service) and np.array_equal(first.closed, second.closed)
+
+
+def without_inverters(case: Case) -> Case:
+    in_service = case.in_service.copy()
+    in_service[case.elements_of("inverters")] = False
+    return replace(case, in_service=in_service)

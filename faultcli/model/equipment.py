@@ -35,10 +35,14 @@ class SourceKind(IntEnum):
     SYNCHRONOUS_MOTOR = 1
     INDUCTION_MOTOR = 2
     GRID = 3
+    CONVERTER = 4  # a full-converter unit
+    DOUBLY_FED = 5
 
 
 class Sources(NamedTuple):
-    """Generators, motors and grids: each is a voltage behind an impedance. A row is all its `count` units together."""
+    """Generators, motors, grids and inverters: each is a voltage behind an impedance, a converter until it reaches
+    its limit. A row is all its `count` units together.
+    """
 
     element: np.ndarray
     bus: np.ndarray
@@ -48,10 +52,11 @@ class Sources(NamedTuple):
     z1: np.ndarray
     x1_transient: np.ndarray
     x1_steady: np.ndarray
-    z2: np.ndarray
+    z2: np.ndarray  # nan for a converter that gives no negative sequence
     z0: np.ndarray  # without the neutral
     zn: np.ndarray
     zero_path: np.ndarray
+    i_max: np.ndarray  # a converter's largest phase current
     # For the load flow
     p: np.ndarray  # generated before the fault, so negative for a motor
     q: np.ndarray
@@ -86,6 +91,14 @@ class Sources(NamedTuple):
     @property
     def is_motor(self) -> np.ndarray:
         return self.is_induction | (self.kind == SourceKind.SYNCHRONOUS_MOTOR)
+
+    @property
+    def is_converter(self) -> np.ndarray:
+        return self.kind == SourceKind.CONVERTER
+
+    @property
+    def is_inverter(self) -> np.ndarray:
+        return self.is_converter | (self.kind == SourceKind.DOUBLY_FED)
 
     @property
     def is_synchronous(self) -> np.ndarray:

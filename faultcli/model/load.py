@@ -24,6 +24,7 @@ from faultcli.model.configurations import read_configurations
 from faultcli.model.doubts import raise_doubts
 from faultcli.model.equipment import Ratings, Switches
 from faultcli.model.grids import iec_data, read_grids
+from faultcli.model.inverters import read_inverters
 from faultcli.model.lines import read_couplings, read_lines
 from faultcli.model.machines import read_generators, read_motors
 from faultcli.model.passive import read_groundings, read_loads
@@ -38,6 +39,7 @@ _RATING_KEYS = {
     "grids": {"sc_mva": "MVA", "sc_ka": "kA", "mva": "MVA"},
     "generators": {"mva": "MVA", "kw": "kW"},
     "motors": {"hp": "hp", "kw": "kW", "mva": "MVA"},
+    "inverters": {"mva": "MVA"},
     "loads": {"mva": "MVA", "mw": "MW"},
     "shunts": {"mw": "MW"},
 }
@@ -131,6 +133,7 @@ def _on_common_base(file: CaseFile) -> Case:
         "generators": generators._replace(unit_transformer=unit_transformers(file, transformers)),
         "motors": read_motors(sections["motors"], base_mva, frequency_hz, kv),
         "grids": read_grids(sections["grids"], base_mva, kv),
+        "inverters": read_inverters(sections["inverters"], base_mva, kv),
     }
     every_source = sources.joined(
         [sources.with_setpoints(part, sections[name], file.bus_index, kv) for name, part in by_section.items()]

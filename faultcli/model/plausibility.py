@@ -23,7 +23,7 @@ from faultcli.model.equipment import HV, LV, SIDES
 
 def warn_of_implausible(case: Case, file: CaseFile) -> None:
     sections = file.sections
-    for name in ("generators", "motors", "grids", "groundings", "lines"):
+    for name in ("generators", "motors", "grids", "inverters", "groundings", "lines"):
         section = sections[name]
         _rated_kv(section, section.number("kv")[:, None], case.bus_kv[own_bus(section)][:, None])
     _machines(case, sections["generators"])

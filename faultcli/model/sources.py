@@ -27,6 +27,7 @@ def new_sources(section: Section, kind: SourceKind, z1: np.ndarray) -> Sources:
         z0=unknown + 0j,
         zn=np.zeros(rows, complex),
         zero_path=np.full(rows, OPEN),
+        i_max=unknown,
         p=unknown,
         q=unknown,
         q_min=np.full(rows, -np.inf),

@@ -49,6 +49,7 @@ class AnsiNetworks:
         classes[sources.is_generator] = MachineClass.GENERATOR
         classes[sources.undamped_hydro] = MachineClass.UNDAMPED_HYDRO
         classes[sources.is_grid] = MachineClass.GRID
+        classes[sources.is_inverter] = MachineClass.INVERTER
         return classes
 
     def multipliers(self, period: Period) -> np.ndarray:
@@ -69,16 +70,21 @@ class AnsiNetworks:
         z2 = np.where(sources.undamped_hydro, sources.z2, sources.z2 * scale)
         return replace(self.case, sources=sources._replace(z1=z1, z2=z2, feeds=~np.isnan(multiplier)))
 
-    def solver(self, period: Period, part: Callable[[np.ndarray], np.ndarray] | None = None) -> FaultSolver:
-        """Networks that come out the same, as they do with no motors, are built once."""
+    def solver(self, period: Period) -> FaultSolver:
+        return self._solver(self.case_of(period))
+
+    def separate(self, period: Period) -> SeparateNetworks:
+        """For X/R. They have no converters, whose current has no DC."""
         case = self.case_of(period)
+        case = replace(case, sources=case.sources._replace(feeds=case.sources.feeds & ~case.sources.is_converter))
+        return SeparateNetworks(self._solver(case), self._solver(case, np.real), self._solver(case, np.imag))
+
+    def _solver(self, case: Case, part: Callable[[np.ndarray], np.ndarray] | None = None) -> FaultSolver:
+        """Networks that come out the same, as they do with no motors, are built once."""
         key = (case.sources.z1.tobytes() + case.sources.feeds.tobytes(), part)
         if key not in self._solvers:
             self._solvers[key] = classical_solver(with_impedances(case, part) if part else case, self.conditions)
         return self._solvers[key]
-
-    def separate(self, period: Period) -> SeparateNetworks:
-        return SeparateNetworks(self.solver(period), self.solver(period, np.real), self.solver(period, np.imag))
 
     def require_r_and_x(self, with_zero: bool) -> None:
         """An element with no R would be a short in the R network, and one with no X in the X network."""
@@ -100,7 +106,7 @@ class AnsiNetworks:
         lines = self.case.lines
         units = self.case.transformers
         groundings = self.case.groundings
-        yield from ((sources.element, z) for z in (sources.z1, sources.z2))
+        yield from ((sources.element, np.where(sources.is_converter, np.nan, z)) for z in (sources.z1, sources.z2))
         yield from ((lines.element, z) for z in (lines.z1, lines.z2))
         yield from ((units.element, z) for z in units.z1.T)
         if with_zero:
@@ -124,4 +130,6 @@ class AnsiNetworks:
             (self.lacks_transient, "the 30-cycle current is empty, as {} has no x1_transient."),
         ):
             found += notes_naming(self.case.element_names(sources.element[marked]), text)
+        if self.topology.running[sources.is_converter].any():
+            found += self.solver(Period.LOW_VOLTAGE).notes
         return found

@@ -10,6 +10,7 @@ from faultcli.solver.graph import components
 from faultcli.solver.phasors import POSITIVE, ZERO
 
 _WORST_CONDITION = 1e12  # of the impedance matrix of a group of coupled lines
+_NEGATIVE_LEAK = 1e-6  # of the positive-sequence admittance
 
 
 def source_branches(topology: Topology, sequence: int) -> Branches:
@@ -23,8 +24,19 @@ def source_branches(topology: Topology, sequence: int) -> Branches:
     elif sequence == POSITIVE:
         z = sources.z1
     else:
-        z = sources.z2
+        z = negative_impedances(topology)
+        conducts &= ~np.isnan(z)
     return branches(case.first_terminal[sources.element[conducts]], GROUND, 1 / z[conducts])
+
+
+def negative_impedances(topology: Topology) -> np.ndarray:
+    """By source; nan for none. Where no source of an island gives negative sequence, a leak gives it a voltage."""
+    sources = topology.case.sources
+    gives_none = np.isnan(sources.z2)
+    if not gives_none.any():
+        return sources.z2
+    has_path = topology.fed_by(sources.feeds & ~gives_none)[sources.bus]
+    return np.where(gives_none & ~has_path, sources.z1 / _NEGATIVE_LEAK, sources.z2)
 
 
 def grounding_branches(topology: Topology) -> Branches:

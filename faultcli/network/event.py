@@ -1,5 +1,7 @@
 """The whole solution of faults that are applied at once: at the faults, at every bus and at every terminal."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from faultcli.network.ports import PortLocation, SequenceView
 from faultcli.solver.graph import sum_by
 from faultcli.solver.inverse import Singular
 from faultcli.solver.multiport import Inconsistent, Port, Solution, series_port, shunt_port, solve_ports
-from faultcli.solver.phasors import POSITIVE, SEQUENCES, ZERO
+from faultcli.solver.phasors import NEGATIVE, POSITIVE, SEQUENCES, ZERO
 
 _NEGLIGIBLE_PU = 1e-7  # what rounding can leave of a 1 pu mode at points that it does not reach
 # Among the ports at one point of a line, the breaks come in the order of their faults, between these two.
@@ -31,12 +33,30 @@ class Solved(NamedTuple):
     terminal_current: np.ndarray  # out of the element into its bus
     clock_shift: np.ndarray  # by bus: the clock shift that has been put in, as a factor
     adrift: bool  # some conductor is cut off from all that would set its voltage
+    raised_v: np.ndarray | None = None  # by fault: what converters add to the voltage behind it
+    at_limit: tuple[int, ...] = ()  # the converters that are at their limit, as elements
 
 
 def solve_event(network: Network, event: Event) -> Solved:
+    return event_solver(network, event)(None)
+
+
+def event_solver(network: Network, event: Event) -> Callable[[np.ndarray | None], Solved]:
+    """A function that solves the event with some further currents out of the sources, by sequence and source."""
     locations, ports = _ports(network, event)
     with_zero = _needs_zero_sequence(network, event)
     views = [SequenceView(network, sequence, locations, known=with_zero or sequence != ZERO) for sequence in SEQUENCES]
+    return partial(_solved, network, event, locations, ports, views)
+
+
+def _solved(
+    network: Network,
+    event: Event,
+    locations: list[PortLocation],
+    ports: list[Port],
+    views: list[SequenceView],
+    injected: np.ndarray | None,
+) -> Solved:
     port_bus = [location.point.bus for location in locations]
     series = np.array([location.is_series for location in locations])
 
@@ -49,13 +69,22 @@ def solve_event(network: Network, event: Event) -> Solved:
         prefault[POSITIVE, k] = (
             _prefault_current(network, location) if location.is_series else _prefault_voltage(network, location)
         )
+    sources = network.case.sources
+    raised_nodes = np.zeros((3, network.topology.node_count), complex)
+    raised = np.zeros_like(prefault)
+    if injected is not None:
+        for s in (POSITIVE, NEGATIVE):
+            by_node = sum_by(network.topology.node[sources.bus], injected[s], network.topology.node_count)
+            raised_nodes[s] = views[s].matrix.voltages(by_node[:, None])[:, 0]
+            raised[s] = views[s].reading(raised_nodes[s])
     coupling = np.stack([view.coupling for view in views])
     floating, islands = _floating_islands(views)
     noise_pu = max(view.noise_pu for view in views)
-    solution = _solve(event, ports, prefault, coupling, floating, noise_pu)
+    solution = _solve(event, ports, prefault + raised, coupling, floating, noise_pu)
 
     # The change of the node voltages, with the free modes settled.
     change = np.stack([views[s].change(solution.imposed[s], solution.offsets[islands[s]]) for s in SEQUENCES])
+    change[..., 0] += raised_nodes
     mix = _least_voltage(network, change, solution.response[:, ~series])
     imposed = solution.imposed @ mix
     response = solution.response @ mix
@@ -64,6 +93,8 @@ def solve_event(network: Network, event: Event) -> Solved:
     # Superposition: the prefault state plus the change.
     terminal_current = np.stack([views[s].currents(imposed[s], change[s]) for s in SEQUENCES])
     terminal_current[POSITIVE] += network.prefault.current
+    if injected is not None:
+        terminal_current[:, network.case.first_terminal[sources.element]] += injected
     _add_switch_currents(network, locations, imposed, terminal_current)
     bus_v = change[:, network.topology.node]
     bus_v[POSITIVE] += network.prefault.v
@@ -83,6 +114,7 @@ def solve_event(network: Network, event: Event) -> Solved:
         terminal_current=terminal_current * clock_shift[:, network.case.terminal_bus],
         clock_shift=clock_shift,
         adrift=bool(abs(free_modes_across_breaks).max(initial=0) > 1e-6),
+        raised_v=None if injected is None else (raised * port_shift)[:, :count],
     )
 
 

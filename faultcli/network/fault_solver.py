@@ -52,6 +52,10 @@ class Faults(ABC):
     def currents(self, place: np.ndarray, terminal: np.ndarray) -> np.ndarray:
         """For each pair: the current out of the terminal's element into its bus."""
 
+    def at_limit(self, kind: int) -> tuple[np.ndarray, np.ndarray]:
+        """For one kind of fault: pairs of a place and a converter, as an element, that it drives to its limit."""
+        return np.zeros(0, int), np.zeros(0, int)
+
 
 class OpenEnded(NamedTuple):
     """Faults just inside some terminals, each while the other ends of its element are open."""

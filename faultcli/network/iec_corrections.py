@@ -36,7 +36,8 @@ class Corrections:
         self.data = case.iec_minimum if minimum else case.iec_maximum
         self.c = self.data.c
         self.c_max = case.iec_maximum.c
-        self.feeds = sources.feeds & ~sources.is_motor if minimum else sources.feeds
+        no_impedance = sources.is_motor | sources.is_inverter if minimum else sources.is_converter
+        self.feeds = sources.feeds & ~no_impedance
 
         self.u_rg_over_u_n = np.nan_to_num(sources.rated_kv / case.bus_kv[sources.bus], nan=1)
         self.x_d = sources.z1.imag * sources.mva / case.base_mva / self.u_rg_over_u_n**2

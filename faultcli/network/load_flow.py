@@ -151,17 +151,21 @@ def _bus_kinds(equations: Equations, at_limit: np.ndarray) -> np.ndarray:
 
 
 def _slack_sources(topology: Topology) -> np.ndarray:
-    """In each island: those marked; else the first grid; else its only generator."""
+    """In each island: those marked; else the first grid; else its only generator; else its largest inverter."""
     case = topology.case
     sources = topology.case.sources
     island = topology.island[sources.bus]
-    machine = topology.running & ~sources.is_motor
-    slack = machine & sources.slack
+    machine = topology.running & (sources.is_generator | sources.is_grid)
+    slack = topology.running & sources.slack
     grids = np.flatnonzero(machine & sources.is_grid & ~topology.fed_by(slack)[sources.bus])
     _, first_of_island = np.unique(island[grids], return_index=True)
     slack[grids[first_of_island]] = True
     machines_in_island = np.bincount(island[machine], minlength=len(topology.island))
-    slack |= machine & (machines_in_island[island] == 1)
+    slack |= machine & (machines_in_island[island] == 1) & ~topology.fed_by(slack)[sources.bus]
+    alone = np.flatnonzero(topology.running & sources.is_inverter & ~topology.fed_by(machine | slack)[sources.bus])
+    by_size = alone[np.argsort(-sources.mva[alone], kind="stable")]
+    _, largest_of_island = np.unique(island[by_size], return_index=True)
+    slack[by_size[largest_of_island]] = True
     if len(without_slack := np.flatnonzero(machine & ~topology.fed_by(slack)[sources.bus])):
         rows = without_slack[island[without_slack] == island[without_slack[0]]]
         names = listing(case.element_names(sources.element[rows]))

@@ -24,7 +24,7 @@ class Shares(NamedTuple):
 
 def machines(network: Network) -> np.ndarray:
     sources = network.case.sources
-    return np.flatnonzero(network.topology.running & sources.feeds & ~sources.is_grid)
+    return np.flatnonzero(network.topology.running & sources.feeds & (sources.is_generator | sources.is_motor))
 
 
 def only_near(network: Network, buses: np.ndarray) -> bool:

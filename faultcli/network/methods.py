@@ -11,7 +11,11 @@ def classical_solver(case: Case, conditions: Conditions) -> FaultSolver:
     """The case as it is, with no standard's factors."""
     solver = SequenceSolver(build_network(case, conditions))
     solver.notes += _idle_setpoints(solver)
-    return solver
+    if not case.sources.is_converter.any():
+        return solver
+    from faultcli.network.converters.limited import with_converters
+
+    return with_converters(solver)
 
 
 def _idle_setpoints(solver: FaultSolver) -> list[str]:

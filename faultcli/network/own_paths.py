@@ -36,7 +36,7 @@ def has_own_paths(topology: Topology) -> np.ndarray:
     sources = topology.case.sources
     rows = _unlike_sources(topology)
     at_node = topology.node[sources.bus[rows]]
-    shared = (in_each_part(at_node[~sources.is_grid[rows]]) > 0) & (in_each_part(at_node) > 1)
+    shared = (in_each_part(at_node[(sources.is_generator | sources.is_motor)[rows]]) > 0) & (in_each_part(at_node) > 1)
     shares_a_path = np.bincount(np.r_[hung_on, np.arange(nodes)][shared], minlength=nodes) > 0
     return ~shares_a_path[topology.node]
 

@@ -68,9 +68,15 @@ class SequenceView:
             self._refine(injected)
         sign = np.array([1 if location.is_series else -1 for location in locations])
         touched = np.flatnonzero(injected.any(axis=1))
-        self.coupling = sign[:, None] * (injected[touched].T @ self.columns[touched])
+        self._touched = touched
+        self._reading = sign[:, None] * injected[touched].T
+        self.coupling = self._reading @ self.columns[touched]
         self.coupling += [[self._on_the_line(k, m) for m in range(count)] for k in range(count)]
         self._find_floating()
+
+    def reading(self, node_v: np.ndarray) -> np.ndarray:
+        """What these node voltages mean at each port: a voltage at a shunt port, and a current through a break."""
+        return self._reading @ node_v[self._touched]
 
     def _refine(self, injected: np.ndarray) -> None:
         """One step of refinement. A break that cuts a part off is known by an admittance below `noise_pu`, and where

@@ -75,6 +75,7 @@ def _rank_by_schedule(sources: Sources, scheduled: np.ndarray) -> np.ndarray:
     rank = np.full(len(scheduled), Rank.NEVER)
     rank[~sources.is_motor & unscheduled] = Rank.UNSCHEDULED_GENERATOR
     rank[~sources.is_motor & ~unscheduled] = Rank.SCHEDULED_GENERATOR
+    rank[sources.is_inverter & ~unscheduled] = Rank.NEVER
     rank[sources.is_motor & unscheduled] = Rank.UNSCHEDULED_MOTOR
     return rank
 

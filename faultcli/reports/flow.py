@@ -59,7 +59,7 @@ def _buses(case: Case, v: np.ndarray, kind: np.ndarray, supplied_mva: np.ndarray
     block |= {"v_pu": abs(v), "v_deg": degrees(without_noise(v, 0.01)), "v_kv": abs(v) * case.bus_kv}
     return (
         block
-        | _power("gen_", total("generators", "grids"))
+        | _power("gen_", total("generators", "grids", "inverters"))
         | _power("load_", -total("loads", "motors"))
         | _power("shunt_", -total("shunts"))
     )

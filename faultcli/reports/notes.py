@@ -42,9 +42,11 @@ def reasons_for_less(
 
     `ungrounded` marks the ground faults that have no path.
     """
-    only_motors = ~topology.fed_by(~topology.case.sources.is_motor)[buses]
-    reasons = [INFINITE_BUS, "no source feeds it", "no path to ground", "only motors feed it"]
-    return np.select([unlimited, unfed, ungrounded, only_motors], reasons, "").tolist()
+    sources = topology.case.sources
+    only_motors = ~topology.fed_by(~sources.is_motor)[buses]
+    no_machine = ~topology.fed_by(sources.is_generator | sources.is_grid)[buses]
+    reasons = [INFINITE_BUS, "no source feeds it", "no path to ground", "only motors feed it", "an island of inverters"]
+    return np.select([unlimited, unfed, ungrounded, only_motors, no_machine], reasons, "").tolist()
 
 
 def unfed_notes(case: Case, unfed: np.ndarray) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """The inverse of an admittance matrix, through its factors: whole columns, or chosen entries."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from faultcli import progress
 from faultcli.errors import FaultcliError
-from faultcli.solver.graph import sum_by
+from faultcli.solver.graph import distinct, sum_by
 
 DENSE_UP_TO = 200  # rows. Below this, inverting densely takes less time than importing SciPy
 _SOLVED_COLUMNS = 24  # for more columns than this, the selected inverse is quicker than solving for each
@@ -25,12 +25,31 @@ class Singular(FaultcliError):
         self.where = where
 
 
+class Kept(NamedTuple):
+    """Some whole columns, or rows, of the inverse."""
+
+    indices: np.ndarray  # rising
+    vectors: np.ndarray  # (indices, size)
+
+    def find(self, wanted: np.ndarray) -> np.ndarray | None:
+        """Where each is among those kept, if all are."""
+        if not len(self.indices):
+            return None
+        position = np.minimum(np.searchsorted(self.indices, wanted), len(self.indices) - 1)
+        return position if (self.indices[position] == wanted).all() else None
+
+
+_NOTHING_KEPT = Kept(np.zeros(0, int), np.zeros((0, 0), complex))
+
+
 class Inverse:
     """Of the matrix with these triplets, which add up where they repeat."""
 
     def __init__(self, size: int, rows: np.ndarray, cols: np.ndarray, values: np.ndarray) -> None:
         self.size = size
         self._selected: Any = None
+        self._kept_columns = _NOTHING_KEPT
+        self._kept_rows = _NOTHING_KEPT
         if size <= DENSE_UP_TO:
             self._matrix: Any = sum_by(rows * size + cols, values, size * size).reshape(size, size)
         else:
@@ -94,17 +113,52 @@ class Inverse:
         """The entries at (rows[k], cols[k])."""
         if self.size <= DENSE_UP_TO:
             return self._dense[rows, cols]
+        if (position := self._kept_columns.find(cols)) is not None:
+            return self._kept_columns.vectors[position, rows]
+        if (position := self._kept_rows.find(rows)) is not None:
+            return self._kept_rows.vectors[position, cols]
         if self._selected is not None and (found := self._selected.entries(rows, cols)) is not None:
             return found
         wanted = np.flatnonzero(np.bincount(cols, minlength=1))
         if len(wanted) > _SOLVED_COLUMNS and self._make_room(rows, cols):
             from faultcli.solver.selected_inverse import selected_inverse
 
-            symmetric = (self._matrix != self._matrix.T).nnz == 0
-            self._selected = selected_inverse(self._factors, symmetric, rows, cols, len(wanted))
+            self._selected = selected_inverse(self._factors, self._is_symmetric(), rows, cols, len(wanted))
             if self._selected is not None:
                 return self._selected.entries(rows, cols)
         return self._by_columns(rows, cols, wanted)
+
+    def _is_symmetric(self) -> bool:
+        return bool((self._matrix != self._matrix.T).sum() == 0)
+
+    def keep_columns(self, indices: np.ndarray) -> Kept:
+        """Solve for these columns once. Entries in them then cost nothing."""
+        indices = distinct(indices)
+        if not np.array_equal(indices, self._kept_columns.indices):
+            self._kept_columns = self._solved(indices, transposed=False)
+        return self._kept_columns
+
+    def keep_rows(self, indices: np.ndarray) -> Kept:
+        indices = distinct(indices)
+        if np.array_equal(indices, self._kept_columns.indices) and self._is_symmetric():
+            self._kept_rows = self._kept_columns
+        elif not np.array_equal(indices, self._kept_rows.indices):
+            self._kept_rows = self._solved(indices, transposed=True)
+        return self._kept_rows
+
+    def _solved(self, indices: np.ndarray, transposed: bool) -> Kept:
+        if self.size <= DENSE_UP_TO:
+            return Kept(indices, self._dense[indices] if transposed else self._dense.T[indices])
+        vectors = np.empty((len(indices), self.size), complex)
+        for start in progress.counted(range(0, len(indices), _SOLVED_COLUMNS), "solving"):
+            some = slice(start, start + _SOLVED_COLUMNS)
+            vectors[some] = self._factors.solve(self._unit_columns(indices[some]), "T" if transposed else "N").T
+        return Kept(indices, vectors)
+
+    def _unit_columns(self, indices: np.ndarray) -> np.ndarray:
+        unit = np.zeros((self.size, len(indices)), complex, order="F")
+        unit[indices, np.arange(len(indices))] = 1
+        return unit
 
     def _make_room(self, rows: np.ndarray, cols: np.ndarray) -> bool:
         """For entries off the matrix's own pattern, factorize again in an order that keeps their fill low."""
@@ -133,9 +187,7 @@ class Inverse:
         found = np.empty(len(rows), complex)
         place_in_order = place[order]
         for start in progress.counted(range(0, len(wanted), _SOLVED_COLUMNS), "solving"):
-            columns = wanted[start : start + _SOLVED_COLUMNS]
-            unit = np.zeros((self.size, len(columns)), complex, order="F")
-            unit[columns, np.arange(len(columns))] = 1
+            unit = self._unit_columns(wanted[start : start + _SOLVED_COLUMNS])
             low, high = np.searchsorted(place_in_order, [start, start + _SOLVED_COLUMNS])
             part = order[low:high]
             found[part] = self.solve(unit)[rows[part], place[part] - start]

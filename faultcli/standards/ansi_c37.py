@@ -21,6 +21,7 @@ class Period(StrEnum):
 
 class MachineClass(StrEnum):
     GRID = "grid"
+    INVERTER = "inverter"
     GENERATOR = "generator"
     UNDAMPED_HYDRO = "hydro without dampers"
     SYNCHRONOUS_MOTOR = "synchronous motor"
@@ -44,6 +45,7 @@ def _by_period(first_cycle: float, interrupting: float, low_voltage: float, thir
 # A multiplier scales a machine's R and X together.
 MULTIPLIERS = {
     MachineClass.GRID: _by_period(1.0, 1.0, 1.0, 1.0),
+    MachineClass.INVERTER: _by_period(1.0, 1.0, 1.0, 1.0),  # the standard has none: it is taken not to decay
     MachineClass.GENERATOR: _by_period(1.0, 1.0, 1.0, 1.0),
     MachineClass.UNDAMPED_HYDRO: _by_period(0.75, 0.75, 0.75, 1.0),
     MachineClass.SYNCHRONOUS_MOTOR: _by_period(1.0, 1.5, 1.0, LEFT_OUT),

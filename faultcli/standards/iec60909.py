@@ -100,9 +100,9 @@ def kappa(r_x: Array) -> Array:
     return 1.02 + 0.98 * np.exp(-3 * r_x)
 
 
-def i_p(ikss: Array, kappa: Array) -> Array:
-    """The peak current, ip = kappa sqrt 2 Ik''."""
-    return kappa * math.sqrt(2) * ikss
+def i_p(ikss: Array, kappa: Array, i_converters: Array | float = 0) -> Array:
+    """The peak current, ip = kappa sqrt 2 Ik''. The converters' part of Ik'' has no DC, and so takes no kappa."""
+    return math.sqrt(2) * (kappa * (ikss - i_converters) + i_converters)
 
 
 def i_dc(ikss: Array, r_x: Array, frequency_hz: float, t_s: float) -> Array:
@@ -116,9 +116,12 @@ def m(kappa: Array, frequency_hz: float, tk_s: float) -> Array:
     return np.expm1(2 * x) / x
 
 
-def i_th(ikss: Array, m: Array) -> Array:
-    """The thermal equivalent current, Ith = Ik'' sqrt(m + n), with n = 1: the AC is taken not to decay."""
-    return ikss * np.sqrt(m + 1)
+def i_th(ikss: Array, m: Array, i_converters: Array | float = 0) -> Array:
+    """The thermal equivalent current, Ith = Ik'' sqrt(m + n), with n = 1: the AC is taken not to decay.
+
+    The converters' part of Ik'' has no DC, and so takes no m.
+    """
+    return np.sqrt(m * (ikss - i_converters) ** 2 + ikss**2)
 
 
 # The breaking current
@@ -179,3 +182,14 @@ def lost_in_mesh(current: Array, x: Array, c: Array, mu_q: Array) -> Array:
 def lost_on_own_path(current: Array, mu_q: Array) -> Array:
     """The same where each machine has its own path to the fault, so that Ib is the sum of mu q I."""
     return (1 - mu_q) * current
+
+
+# Wind and solar units
+
+DOUBLY_FED_KAPPA = 1.7
+DOUBLY_FED_X_R = 10.0
+
+
+def z_wd_ohm(kappa_wd: Array, rated_kv: Array, peak_ka: Array) -> Array:
+    """The size of a doubly fed unit's impedance, ZWD = sqrt 2 kappaWD UrTHV / (sqrt 3 iWDmax)."""
+    return math.sqrt(2) * kappa_wd * rated_kv / (math.sqrt(3) * peak_ka)

@@ -9,7 +9,7 @@ import numpy as np
 from faultcli.errors import FaultcliError, listing
 from faultcli.model import faults
 from faultcli.model.case import Case
-from faultcli.model.configurations import AS_WRITTEN, chosen_cases
+from faultcli.model.configurations import AS_WRITTEN, chosen_cases, without_inverters
 from faultcli.network.fault_solver import FaultSolver
 from faultcli.studies.levels import bus_levels
 from faultcli.studies.request import Request, open_solver
@@ -47,10 +47,13 @@ def difference(
     common_only: bool,
     configurations: Sequence[str] = (),
     close: Sequence[str] = (),
+    inverters: bool = True,
 ) -> Difference:
     saved = [side for side in (old, new) if isinstance(side, Summary)]
     if len(saved) == 2 and (close or request._replace(faults=(), buses=()) != Request()):
         raise FaultcliError("two saved summaries are compared as they are. Only --fault and --bus can go with them.")
+    if not inverters and not any(isinstance(side, Case) and side.section_elements["inverters"] for side in (old, new)):
+        raise FaultcliError("no case here has inverters, so --without-inverters has no effect. Leave it out.")
     kinds = _kinds(saved, request)
     as_data_allow = not saved and not request.faults
     names = _configurations([old, new], configurations)
@@ -58,7 +61,8 @@ def difference(
     summaries = []
     for side in (old, new):
         if isinstance(side, Case):
-            own = [open_solver(case, request) for case in _in_each(side, names, close)]
+            cases = _in_each(side, names, close)
+            own = [open_solver(case if inverters else without_inverters(case), request) for case in cases]
             solvers += own
             side = _joined([_solved(solver, kinds, request, as_data_allow) for solver in own])
         summaries.append(side)

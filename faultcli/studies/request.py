@@ -43,6 +43,7 @@ def open_solver(case: Case, request: Request, more_out: tuple[int, ...] = ()) ->
         return classical_solver(case, conditions)
     if request.prefault or request.voltage_pu is not None or conditions.period != "subtransient":
         raise FaultcliError("IEC 60909 sets its own voltage and period. Leave out --prefault, --voltage and --period.")
+    from faultcli.network.converters.iec import with_converters
     from faultcli.network.iec60909 import iec_solver
 
-    return iec_solver(case, conditions.out, request.minimum)
+    return with_converters(iec_solver(case, conditions.out, request.minimum))

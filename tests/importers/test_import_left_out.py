@@ -23,16 +23,16 @@ def test_matpower(tmp_path):
 @pytest.mark.parametrize("more", [[], ["--tables"]])
 def test_psse_and_every_later_result(tmp_path, more):
     load = "BUS DATA\n3,'1',1,1,1,9,0,0,0,0,0,1,1,0,5,0,1\n"
-    machines = "1,'W',5,0,0,0,1.0,0,50,0,9999\n2,'W',5,0,0,0,1.0,0,50,0,9999\n1,'2',0,0\n0 / END OF GENERATOR"
+    machines = "1,'W',0,5,0,0,1.0,0,50,0,9999\n2,'W',5,0,0,0,1.0,0,50,0,9999\n1,'2',0,0\n0 / END OF GENERATOR"
     rest = "AREA DATA\n'LCC',1\n1\n2\n0\n'ON',1\n1\n2\n'OFF',0\n1\n2\n0\n" + "0\n" * 6 + "'STATCOM',3,0,1\n0\nQ"
     replacements = [("BUS DATA\n", load), ("0 / END OF GENERATOR", machines), ("AREA DATA\nQ", rest)]
     case, _ = imported(tmp_path, changed(tmp_path, "station.raw", *replacements), *more)
     assert left_out(case) == [
-        "1 inverters (G1_W)",
+        "1 compensators or idle inverters (G1_W)",
         "1 true reactances of generators at PSS/E's default of j1.0 pu (G1_2)",
         "1 distributed generators in loads (LD3_1)",
         "1 VSC HVDC lines (ON)",
         "1 FACTS devices (STATCOM)",
     ]
     for command in (["run", case, "--bus", 3], ["duty", case, "--method", "classical"]):
-        assert "1 inverters (G1_W)" in " ".join(invoke(*command).output.split())
+        assert "1 compensators or idle inverters (G1_W)" in " ".join(invoke(*command).output.split())

@@ -10,6 +10,7 @@ from importing import SAMPLES, current, flow, imported, written
 
 WORKS = SAMPLES / "works.json"
 MINIMUM = ("--minimum", "--out", "gen0,gen1")  # pandapower keeps KG in the minimum case, and PowerFactory does not
+NO_STORAGE = ("--out", "storage0")  # pandapower leaves it out of faults
 GRID = {"bus": 0, "s_sc_max_mva": 1000, "rx_max": 0, "x0x_max": 1, "r0x0_max": 0}
 UNIT = {"hv_bus": 0, "lv_bus": 1, "sn_mva": 50, "vn_hv_kv": 110, "vn_lv_kv": 20, "vk_percent": 10, "vkr_percent": 0}
 # On 100 MVA, z0 is 0.16 pu and zm0 five times that.
@@ -52,7 +53,7 @@ def test_load_flow(tmp_path):
     ],
 )
 def test_iec_60909(tmp_path, options, ikss_ka):
-    table = rows("duty", imported(tmp_path, WORKS, "--tables")[0], "--method", "iec60909", *options)
+    table = rows("duty", imported(tmp_path, WORKS, "--tables")[0], "--method", "iec60909", *options, *NO_STORAGE)
     found = {row["location"]: float(row["ikss_ka"]) for row in table}
     assert {bus: found[str(bus)] for bus in ikss_ka} == pytest.approx(ikss_ka, rel=1e-6)
 
@@ -112,16 +113,22 @@ def test_voltages_that_do_not_fit_the_slack_are_left_out(tmp_path):
     assert "3 voltages of res_bus, which do not fit" in said
 
 
-def test_inverters_carry_power_and_feed_no_fault(tmp_path):
+def test_static_generators_are_inverters(tmp_path):
     tables = {
-        "sgen": [{"bus": 2, "p_mw": 20, "q_mvar": 4, "scaling": 0.5}],
+        "sgen": [{"bus": 2, "p_mw": 20, "q_mvar": 4, "scaling": 0.5, "sn_mva": 20, "k": 1.5}],
         "load": [{"bus": 2, "p_mw": 10, "q_mvar": 2}],
     }
     case, said = imported(tmp_path, network(tmp_path, svc=[{"bus": 1}], **tables))
     assert flow(case)["2"] == pytest.approx((1, 0))
-    assert current(case, 2) == pytest.approx(2)
-    assert "fault currents of inverters" in said
+    assert current(case, 2) == pytest.approx(2 + 1.5 * 0.2)
+    assert "1 static generators as inverters" in said
     assert "1 rows of the table svc" in said
+
+
+def test_a_doubly_fed_generator_and_a_battery(tmp_path):
+    wind = {"bus": 2, "sn_mva": 2.5, "generator_type": "async_doubly_fed", "max_ik_ka": 0.388, "kappa": 1.7, "rx": 0}
+    case, _ = imported(tmp_path, network(tmp_path, sgen=[wind], storage=[{"bus": 2, "p_mw": 0, "sn_mva": 10}]))
+    assert current(case, 2) == pytest.approx(2 + 4 / 71.55 + 1.2 * 0.1, abs=1e-5)  # the ohms of IEC TR 60909-4
 
 
 def test_induction_generator_feeds_faults(tmp_path):
@@ -249,8 +256,8 @@ def test_sources_in_service_that_feed_no_fault_are_left_out_by_name(tmp_path):
     case, _ = imported(tmp_path, network(tmp_path, **tables))
     assert yaml.safe_load(case.read_text())["left_out"] == [
         "1 ground paths of transformers with no mag0_percent (trafo0)",
-        "5 static generators (sgen0, sgen2, sgen3 and 2 more)",
-        "1 storage units (storage0)",
+        "5 static generators that are no current source, or have no rating (sgen0, sgen2, sgen3 and 2 more)",
+        "1 storage units with no rating (storage0)",
         "1 networks that wards stand for (ward0)",
         "1 controlled series capacitors (tcsc0)",
     ]

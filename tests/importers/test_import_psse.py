@@ -109,12 +109,13 @@ def test_winding_out_of_service(tmp_path):
 
 def test_admittance_load_and_inverter(tmp_path):
     load = "BUS DATA\n2,'1',1,1,1,0,0,0,0,0,-100.0\n2,'2',1,1,1,30,10\n"
-    inverter = "2,'W',30,10,0,0,1.0,0,50,0,9999\n0 / END OF GENERATOR"
+    inverter = "2,'W',30,10,10,10,1.0,0,50,0,9999\n0 / END OF GENERATOR"
     generator_bus = ("A', 220.0,1,", "A', 220.0,2,")
     raw = changed(tmp_path, "station.raw", generator_bus, ("BUS DATA\n", load), ("0 / END OF GENERATOR", inverter))
     case, said = imported(tmp_path, raw)
     assert flow(case)["2"] == pytest.approx((1 / 1.06, 0))  # a reactor of 1 pu behind 0.06
-    assert "inverters: results near them are too low (G2_W)" in said
+    assert "inverters rated at MBASE, with the default i_max, k1 and k2 (G2_W)" in said
+    assert current(case, 2) - current(case, 2, "--without-inverters") == pytest.approx(1.2 * 0.5)
 
 
 @pytest.mark.parametrize(("far_v", "prefault"), [("1.0", "given"), ("1.004", "flow"), ("1.1", "flat")])

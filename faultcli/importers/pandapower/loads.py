@@ -1,4 +1,4 @@
-"""What takes part in the load flow and feeds no fault: loads, storage, shunts, equivalents and converters."""
+"""What takes part in the load flow and feeds no fault: loads, shunts, equivalents and HVDC converters."""
 
 from faultcli.importers.draft import Draft, Row
 from faultcli.importers.elements import add_shunt, is_on
@@ -11,11 +11,6 @@ _NO_RESULTS = "for want of load-flow results in the file"
 def add_loads(draft: Draft, net: Net) -> None:
     for index, record in net.table("load").items():
         _add_consumer(draft, f"load{index}", record)
-    for index, record in net.table("storage").items():
-        mva = record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
-        _add_source_as_load(draft, "storage units", f"storage{index}", record, mva)
-        draft.take("storage units as loads")
-        draft.leave_out("fault currents of inverters: results near them are too low", f"storage{index}")
     for table in ("asymmetric_load", "asymmetric_sgen"):
         for index, record in net.table(table).items():
             total_mva = sum(record.pair(f"p_{phase}_mw", f"q_{phase}_mvar") for phase in "abc")

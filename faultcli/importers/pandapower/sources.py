@@ -1,4 +1,4 @@
-"""External grids, generators, motors and static generators."""
+"""External grids, generators, motors, static generators and storage."""
 
 import math
 
@@ -20,6 +20,8 @@ def add_sources(draft: Draft, net: Net, assumptions: Assumptions) -> None:
         _add_motor(draft, f"motor{index}", record, assumptions)
     for index, record in net.table("sgen").items():
         _add_static_generator(draft, f"sgen{index}", record, assumptions)
+    for index, record in net.table("storage").items():
+        _add_storage(draft, f"storage{index}", record)
     linked = {row.get("unit_transformer") for row in draft.rows["generators"]}
     for index, record in net.table("trafo").items():
         if record.flag("power_station_unit", False) and f"trafo{index}" not in linked:
@@ -139,26 +141,56 @@ def _add_motor(draft: Draft, name: str, record: Record, assumptions: Assumptions
 
 
 def _add_static_generator(draft: Draft, name: str, record: Record, assumptions: Assumptions) -> None:
-    bus = draft.bus(record, "bus")
     kind = record.text("generator_type")
-    consumed_mva = -record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
-    keys: Row = {"bus": bus, "mw": consumed_mva.real, "mvar": consumed_mva.imag}
-    if kind not in ("async", "async_doubly_fed"):
-        row = draft.add("loads", name, record.origin, keys | described(record), in_service(record))
-        if is_on(row):
-            draft.lower_currents_without("static generators", name)
-        draft.take("static generators as negative loads")
-        draft.leave_out("fault currents of inverters: results near them are too low", name)
-        return
-    keys |= {"mva": record.rating("sn_mva"), "x_r": _x_r(record, "rx")}
-    _fill(draft, assumptions, name, keys, {"x_r": "motor-x-r"})
+    generated_mva = record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
     if kind == "async":
-        keys |= {"mva": record.positive("sn_mva"), "locked_rotor": record.rating("lrc_pu")}
-        _fill(draft, assumptions, name, keys, {"locked_rotor": "motor-locked-rotor"})
+        _add_induction_generator(draft, name, record, generated_mva, assumptions)
+    elif kind == "async_doubly_fed":
+        keys = {"kind": "doubly-fed", "peak_ka": record.positive("max_ik_ka"), "kappa": record.rating("kappa")}
+        _add_inverter(draft, name, record, generated_mva, keys | {"x_r": _x_r(record, "rx")})
+        draft.take("doubly fed units as inverters")
+    elif record.flag("current_source", True) and (generated_mva or record.rating("sn_mva")):
+        _add_converter(draft, name, record, generated_mva)
+        draft.take("static generators as inverters")
     else:
-        # IEC 60909-0: Z = sqrt 2 kappa Un / (sqrt 3 i_max)
-        z_ohm = math.sqrt(2 / 3) * record.positive("kappa") * (draft.kv(bus) or 0) / record.positive("max_ik_ka")
-        keys["z1"] = Quantity(z_ohm, "ohm")
+        keys = {"bus": draft.bus(record, "bus"), "mw": -generated_mva.real, "mvar": -generated_mva.imag}
+        if is_on(draft.add("loads", name, record.origin, keys | described(record), in_service(record))):
+            draft.lower_currents_without("static generators that are no current source, or have no rating", name)
+        draft.take("static generators that are no current source, or have no rating, as negative loads")
+
+
+def _add_storage(draft: Draft, name: str, record: Record) -> None:
+    generated_mva = -record.pair("p_mw", "q_mvar") * record.number("scaling", 1)
+    if generated_mva or record.rating("sn_mva"):
+        _add_converter(draft, name, record, generated_mva)
+        draft.take("storage units as inverters")
+        return
+    draft.leave_out("storage units with neither a power nor sn_mva", name)
+    if in_service(record):
+        draft.lower_currents_without("storage units with no rating", name)
+
+
+def _add_converter(draft: Draft, name: str, record: Record, generated_mva: complex) -> None:
+    if record.rating("k") is None:
+        draft.assume("inverters with the default i_max, as they have no k", name)
+    _add_inverter(draft, name, record, generated_mva, {"i_max": record.rating("k")})
+
+
+def _add_inverter(draft: Draft, name: str, record: Record, generated_mva: complex, keys: Row) -> None:
+    mva = record.rating("sn_mva")
+    if mva is None:
+        mva = max(abs(generated_mva), abs(record.pair("p_mw", "q_mvar"))) or record.positive("sn_mva")
+        draft.assume("inverters rated at their power in the file, as they have no sn_mva", name)
+    row = {"bus": draft.bus(record, "bus"), "mva": mva, **keys, "mw": generated_mva.real, "mvar": generated_mva.imag}
+    draft.add("inverters", name, record.origin, row | described(record), in_service(record))
+
+
+def _add_induction_generator(
+    draft: Draft, name: str, record: Record, generated_mva: complex, assumptions: Assumptions
+) -> None:
+    keys: Row = {"bus": draft.bus(record, "bus"), "mw": -generated_mva.real, "mvar": -generated_mva.imag}
+    keys |= {"mva": record.positive("sn_mva"), "x_r": _x_r(record, "rx"), "locked_rotor": record.rating("lrc_pu")}
+    _fill(draft, assumptions, name, keys, {"x_r": "motor-x-r", "locked_rotor": "motor-locked-rotor"})
     draft.add("motors", name, record.origin, keys | described(record), in_service(record))
     draft.take("induction generators")
     draft.assume("induction generators as motors, which the minimum case of IEC 60909 leaves out", name)

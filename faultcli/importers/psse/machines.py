@@ -33,19 +33,21 @@ def _add_generator(context: Context, record: Record, bus_types: dict[str, int], 
     z1 = complex(record.number("ZR", 0), record.number("ZX", 1))
     if sequences:
         z1 = sequences.pair("ZRPOS", "ZXPPDV") or z1
-    if abs(z1) >= _NO_SOURCE_PU:
-        draft.add("loads", name, record.origin, {"bus": bus, "mw": -output_mva.real, "mvar": -output_mva.imag}, on)
+    is_converter = abs(z1) >= _NO_SOURCE_PU
+    if is_converter and not record.integer("WMOD", 0) and not output_mva.real:
+        draft.add("loads", name, record.origin, {"bus": bus, "mw": 0, "mvar": -output_mva.imag}, on)
         if on and draft.is_live(bus):
-            draft.lower_currents_without("inverters", name)
-        draft.take(f"generators with an impedance from {_NO_SOURCE_PU} pu as negative loads")
-        draft.leave_out("fault currents and voltage control of inverters: results near them are too low", name)
+            draft.lower_currents_without("compensators or idle inverters", name)
+        draft.take(f"machines with an impedance from {_NO_SOURCE_PU} pu, no WMOD and no PG as loads")
+        draft.leave_out("fault currents and voltage control of compensators or idle inverters", name)
         return
     keys: Row = {"bus": bus, "mva": record.rating("MBASE") or draft.base_mva}
-    if z1 == _DEFAULT_ZSORCE and "machine-x" not in context.assumptions.given and on and draft.is_live(bus):
-        draft.lower_currents_without("true reactances of generators at PSS/E's default of j1.0 pu", name)
-    keys |= _impedances(context, name, record, sequences, z1)
-    if record.integer("WMOD", 0):
-        draft.assume("wind and solar machines (WMOD) as sources behind their impedance, with no current limit", name)
+    if not is_converter:
+        if z1 == _DEFAULT_ZSORCE and "machine-x" not in context.assumptions.given and on and draft.is_live(bus):
+            draft.lower_currents_without("true reactances of generators at PSS/E's default of j1.0 pu", name)
+        keys |= _impedances(context, name, record, sequences, z1)
+        if record.integer("WMOD", 0):
+            draft.assume("wind and solar machines (WMOD) that have an impedance as generators behind it", name)
     keys |= {"mw": output_mva.real, "mvar": output_mva.imag}
     if bus_types[bus] != LOAD_BUS:
         v = _voltage_setpoint(context, name, record, bus)
@@ -54,6 +56,11 @@ def _add_generator(context: Context, record: Record, bus_types: dict[str, int], 
             setpoints_pu[bus] = v
             keys["slack"] = bus_types[bus] == SWING_BUS or None
     keys |= {"mvar_min": record.number("QB", -9999), "mvar_max": record.number("QT", 9999)}
+    if is_converter:
+        draft.add("inverters", name, record.origin, keys, on)
+        draft.take(f"machines with an impedance from {_NO_SOURCE_PU} pu as inverters")
+        draft.assume("inverters rated at MBASE, with the default i_max, k1 and k2", name)
+        return
     draft.add("generators", name, record.origin, keys, on)
     draft.take("generators")
     draft.default("generators", "pf", RATED_PF, "assumed rated power factor, for IEC 60909")

@@ -25,7 +25,7 @@ def doubt_ratings(case: Case, file: CaseFile) -> None:
     is_grid_study = (case.bus_kv >= _TRANSMISSION_KV).any()
     may_be_lumped = (case.bus_kv > 1) & (is_grid_study | (case.bus_kv > _MOST_PLANT_KV))
     plant_kv = np.where(may_be_lumped, np.nan, case.bus_kv)
-    for name in ("generators", "motors", "loads"):
+    for name in ("generators", "motors", "inverters", "loads"):
         section = sections[name]
         _kilo_for_mega(section, "mva", "kVA", section.number("mva"), plant_kv[section.buses["bus"]])
     units = case.transformers
@@ -34,6 +34,7 @@ def doubt_ratings(case: Case, file: CaseFile) -> None:
     for name in ("motors", "loads"):
         section = sections[name]
         _kilo_for_mega(section, "mw", "kW", abs(section.number("mw")), plant_kv[section.buses["bus"]], "mvar")
+    _inverter_powers(sections["inverters"])
     _lengths(case, sections["lines"])
     _taps(sections["transformers"])
 
@@ -113,6 +114,16 @@ def _kilo_for_mega(section: Section, key: str, unit: str, mva: np.ndarray, kv: n
             f"{kv[row]:g} kV. For {unit}, write {likelier(row)[key]}; else add {unit.replace('k', 'M')}."
         ),
         likelier,
+    )
+
+
+def _inverter_powers(section: Section) -> None:
+    mw = section.number("mw")
+    section.doubt(
+        section.bare("mw") & (abs(mw) > 20 * section.number("mva")),
+        "mw",
+        lambda row: f"mw is {mw[row]:g} MW, far above its rating. For kW, write {mw[row]:g} kW; else add MW.",
+        lambda row: {"mw": f"{mw[row]:g} kW"},
     )
 
 

@@ -17,7 +17,7 @@ _HIGHEST_KV = 1200
 _LEAST_VOLTS = 100
 _ONLY_AS_VOLTS = (208, 415, 460, 480, 600, 690)  # no network runs at so many kV
 _SMALL_MVA = 10
-_RATED_SECTIONS = ("generators", "motors", "grids", "groundings", "lines", "loads")
+_RATED_SECTIONS = ("generators", "motors", "grids", "inverters", "groundings", "lines", "loads")
 
 
 def fits(rated_kv: np.ndarray, bus_kv: np.ndarray) -> np.ndarray:

@@ -113,5 +113,5 @@ def _feeds(case: Case) -> np.ndarray:
     """By bus: 2 with a grid, 1 with a generator."""
     feed = np.zeros(len(case.bus_ids))
     sources = case.sources
-    np.maximum.at(feed, sources.bus, np.where(sources.is_grid, 2, ~sources.is_motor))
+    np.maximum.at(feed, sources.bus, np.where(sources.is_grid, 2, sources.is_generator))
     return feed

@@ -7,10 +7,12 @@ import numpy as np
 
 from faultcli.case.doubts import Scope
 from faultcli.errors import notes_naming
+from faultcli.model.faults import Places
+from faultcli.network.converters.iec import IecConverters
 from faultcli.network.machine_shares import NEAR_BRANCHES, machines
 from faultcli.render.result import Block, Column, Table, View, table
 from faultcli.reports.duty.factors import factors_view
-from faultcli.reports.duty.iec_factors import iec_factors
+from faultcli.reports.duty.iec_factors import converters_view, iec_factors
 from faultcli.reports.duty.method import MethodReport
 from faultcli.standards import iec60909
 from faultcli.studies.duty.iec import Iec
@@ -88,9 +90,11 @@ class IecReport(MethodReport):
         working |= {column.key: getattr(figures, column.key) for column in _WORKING}
         title = "At each bus: Ik'' = c Un / (sqrt 3 Zk), kappa = 1.02 + 0.98 exp(-3 R/X), Ith = Ik'' sqrt(m + 1)"
         views = [
-            factors_view(list(iec_factors(self.method.solver.corrections, buses))),
+            factors_view(list(iec_factors(self.method.corrected.corrections, buses))),
             View(title, table("working", working), [Column("location", "Bus"), *_WORKING]),
         ]
+        if isinstance(self.method.solver, IecConverters):
+            views.append(converters_view(self.method.solver, Places.at_buses(buses), self.case.bus_names(buses)))
         if any(fault.is_balanced for fault in self.study.types) and len(machines(self.method.solver.network)):
             views.append(View("Machines that decay, for Ib", Table("decay", self._decay_rows), _DECAY))
         return views

@@ -1,13 +1,16 @@
 """The correction factors of IEC 60909 with their rules and figures, for `--explain`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from faultcli.model.case import Case
 from faultcli.model.equipment import HL, PAIRS
+from faultcli.model.faults import Places
+from faultcli.network.converters.iec import IecConverters
 from faultcli.network.iec_corrections import Corrections, StationUnit
+from faultcli.render.result import Block, Column, Table, View
 from faultcli.reports.duty.factors import Factor, source_factor, transformer_factors
 from faultcli.solver.phasors import POSITIVE
 from faultcli.standards.iec60909 import RESISTANCE_PER_KELVIN
@@ -95,8 +98,13 @@ def _unit_rule(corrections: Corrections, unit: StationUnit) -> _Rule:
 
 def _source_rule(corrections: Corrections, row: int) -> _Rule:
     sources = corrections.case.sources
-    if not corrections.feeds[row]:
-        return _Rule("none", "motors are left out of the minimum case")
+    if corrections.minimum and not corrections.feeds[row]:
+        return _Rule("none", "motors and inverters are left out of the minimum case")
+    if sources.is_converter[row]:
+        isk_ka = sources.i_max[row] * corrections.case.base_ka[sources.bus[row]]
+        return _Rule("none", f"no impedance, but a current Isk = i_max Ir = {isk_ka:.5g} kA")
+    if sources.is_inverter[row]:
+        return _Rule("none", "ZWD = sqrt 2 kappa Ur / (sqrt 3 peak_ka)")
     if sources.is_grid[row]:
         return _Rule("c", "Z = c Un / (sqrt 3 Ik''); an impedance that is given as such has no factor")
     if not sources.is_synchronous[row] or np.isnan(corrections.x_d[row] * corrections.sin_phi[row]):
@@ -111,3 +119,26 @@ def _machine(corrections: Corrections, row: int) -> str:
     figures = f"xd'' {corrections.x_d[row]:.4g}, sin phi {corrections.sin_phi[row]:.4f}"
     p_g = corrections.case.sources.voltage_range[row]
     return f"{figures}, pG {p_g:g}" if p_g else figures
+
+
+def converters_view(solver: IecConverters, places: Places, locations: Sequence[str]) -> View:
+    """What each unit adds to the equivalent source of each fault."""
+    case = solver.case
+    isk_pu = case.sources.i_max[solver.units]
+
+    def blocks() -> Iterator[Block]:
+        for place, location in enumerate(locations):
+            network, _ = next(solver.linear.networks_for(places.bus[[place]]))
+            z_pu = abs(solver.transfer_impedances(network, places.take(np.array([place])))[0])
+            reaches = np.flatnonzero(z_pu)
+            yield {
+                "location": [location] * len(reaches),
+                "element": case.element_names(case.sources.element[solver.units[reaches]]),
+                "z_pu": z_pu[reaches],
+                "isk_pu": isk_pu[reaches],
+                "added_pu": (z_pu * isk_pu)[reaches],
+            }
+
+    columns = [Column("location", "Fault at"), Column("element", "Inverter"), Column("z_pu", "abs(Z1ij) pu", ".5f")]
+    columns += [Column("isk_pu", "Isk pu", ".5f"), Column("added_pu", "Added to c", ".5f")]
+    return View("Inverters: in Ik'', c becomes c + Σ abs(Z1ij) Isk", Table("inverters", blocks), columns)

@@ -44,12 +44,15 @@ def _assumptions(case: Case, network: Network, request: Request) -> Iterator[tup
         "generators": "generator",
         "motors": "motor",
         "grids": "grid",
+        "inverters": "inverter",
         "transformers": "transformer",
         "lines": "line",
     }
     counts = {
         name: int(
-            case.unit_count[case.elements_of(name)].sum() if name == "motors" else len(case.section_elements[name])
+            case.unit_count[case.elements_of(name)].sum()
+            if name in ("motors", "inverters")
+            else len(case.section_elements[name])
         )
         for name in sizes
     }

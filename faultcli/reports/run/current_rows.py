@@ -15,6 +15,7 @@ _INSIDE = {
     "generators": "G",
     "motors": "G",
     "grids": "G",
+    "inverters": "G",
     "transformers": "T",
     "groundings": "N",
     "loads": "L",

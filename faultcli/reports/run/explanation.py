@@ -8,13 +8,14 @@ import numpy as np
 from faultcli.errors import FaultcliError
 from faultcli.model.case import Case
 from faultcli.model.equipment import HL, MV, NONE, PAIR_NAMES, PAIRS, UNLIMITED_PU
+from faultcli.network.converters.iec import IecConverters
 from faultcli.network.iec60909 import IecSolver
 from faultcli.network.network import Network, in_period
 from faultcli.network.sequence import NAMES
 from faultcli.render.page import Step
 from faultcli.render.result import Block, Column, Heading, Part, View, table
 from faultcli.reports.duty.factors import factors_view
-from faultcli.reports.duty.iec_factors import iec_factors
+from faultcli.reports.duty.iec_factors import converters_view, iec_factors
 from faultcli.reports.run.fault_report import fault_title
 from faultcli.reports.run.hand import hand_calculation
 from faultcli.reports.run.tables import RunTables
@@ -48,12 +49,15 @@ def explanation(tables: RunTables) -> Iterator[Part]:
     yield Heading("2. Each impedance on the common base")
     conditions = run.request.conditions(case)
     yield from _change_of_base(in_period(case, conditions.period, conditions.out), solver.topology.active)
-    if isinstance(solver, IecSolver):
-        yield factors_view(list(iec_factors(solver.corrections, run.places.bus)))
+    corrected = solver.linear if isinstance(solver, IecConverters) else solver
+    if isinstance(corrected, IecSolver):
+        yield factors_view(list(iec_factors(corrected.corrections, run.places.bus)))
     yield per_unit_view(solver.network)
 
     yield Heading("3. The sequence networks, as the fault sees them")
     yield from _matrices(run, solver.network)
+    if isinstance(solver, IecConverters):
+        yield converters_view(solver, run.places, run.locations)
 
     for number, solved_event in enumerate(events, 4):
         yield Heading(f"{number}. {fault_title(solved_event.event.faults[0])}")

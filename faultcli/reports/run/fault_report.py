@@ -36,6 +36,8 @@ def report_parts(tables: RunTables, solved_event: SolvedEvent, names: Sequence[s
         impedances = _impedances(case, solved_event, k, style)
         yield impedances if event.is_scenario else f"{impedances}   {conditions}".strip()
         yield from _details(case, event.faults[k], row, style)
+    if limited := solved_event.solved.at_limit:
+        yield f"At their current limit: {listing(case.element_names(np.array(limited)), 40)}."
     if not balanced and (note := clock_note(solved_event.solver.network)):
         yield note
     if "voltages" in names:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from faultcli.errors import listing
 from faultcli.model.case import Case
 from faultcli.render.numbers import figure
 from faultcli.render.page import Step
@@ -20,6 +21,10 @@ from faultcli.studies.run import SolvedEvent
 
 _SYMBOL = re.compile(r"[A-Z]′?_\w+")
 _AGREEMENT = 1e-6
+_AT_LIMIT = (
+    "There is no hand calculation, as {} is at its current limit. Its reactances of 1/k1 and 1/k2 grow by one factor "
+    "until its largest phase current is i_max, and that factor is found by iteration."
+)
 _FROM_SEQUENCES = ("{0}_0 + {0}_1 + {0}_2", "{0}_0 + a²·{0}_1 + a·{0}_2", "{0}_0 + a·{0}_1 + a²·{0}_2")
 
 
@@ -73,6 +78,9 @@ def hand_calculation(case: Case, solved_event: SolvedEvent) -> Working:
     sheet = _Sheet()
     if solved.prefault_v[0] == 0:
         return Working([Step("No source feeds this point, so no current flows and there is nothing to work out.")], {})
+    if solved.at_limit:
+        names = listing(case.element_names(np.array(solved.at_limit)))
+        return Working([Step(_AT_LIMIT.format(names))], {})
     zf, zp = (complex(z[0]) for z in kind.impedances(case, np.array([point.bus])))
     phases = "abcab"[kind.special_phase :][:3]
     if kind.special_phase:
@@ -122,6 +130,10 @@ def _shunt(sheet: _Sheet, solved_event: SolvedEvent, zf: complex, zp: complex) -
     fault = solved_event.event.faults[0].type
     sheet.say("The prefault voltage, and the impedances seen from the fault, in per unit:")
     v = sheet.let("V_pre", solved_event.solved.prefault_v[0] * A**-fault.special_phase)
+    raised_v = solved_event.solved.raised_v
+    if raised_v is not None and raised_v[1, 0] != 0:
+        sheet.say("IEC 60909 adds Σ abs(Z1ij) Isk of the inverters to that source:")
+        v = sheet.let("V_pre", v + raised_v[1, 0] * A**-fault.special_phase)
     _given(sheet, solved_event, "1" if fault.is_balanced else "12" if fault.kind == "ll" else "120", zf, zp)
     floats = "Z_0" in sheet.values and cmath.isnan(sheet["Z_0"])
     if fault.is_balanced:

@@ -84,7 +84,10 @@ def _summary(tables: RunTables, style: Style) -> Iterator[Part]:
     description = run.last_solver.description
     yield Heading(f"Fault levels: {case.name}")
     yield "   ".join([*conditions, f"base {case.base_mva:g} MVA", description])
-    yield View("", Table("summary", with_si_columns), list(_summary_columns(run, style)))
+    columns = list(_summary_columns(run, style))
+    if tables.has_limits:
+        columns.insert(-1, Column("at_limit", "Inverters at limit"))
+    yield View("", Table("summary", with_si_columns), columns)
 
 
 def _summary_columns(run: Run, style: Style) -> Iterator[Column]:

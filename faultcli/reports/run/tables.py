@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from faultcli import progress
+from faultcli.errors import listing
 from faultcli.model.case import Case
 from faultcli.model.equipment import NONE
 from faultcli.model.faults import Event, Places
@@ -19,7 +20,8 @@ from faultcli.reports.notes import (
     unlimited_notes,
 )
 from faultcli.reports.run.columns import current_columns, phasor_columns, summary_columns, voltage_columns
-from faultcli.solver.magnitudes import cleaned, largest_phase
+from faultcli.solver.graph import groups
+from faultcli.solver.magnitudes import cleaned, largest_phase, x_over_r
 from faultcli.solver.shunt import Thevenin
 from faultcli.studies.run import Effects, Run, SolvedEvent
 
@@ -85,7 +87,24 @@ class RunTables:
                 ends_pu = [largest_phase(_by_row(current[..., places])) for current in self._line_end_currents]
                 block |= _line_columns(self.case, buses, ends_pu, np.zeros((3, len(buses))), np.zeros(len(buses), bool))
                 block["scenario"] = [""] * len(buses)
+            if self.has_limits:
+                block["at_limit"] = self._at_limit(start, count)
             yield block
+
+    @property
+    def has_limits(self) -> bool:
+        return self.run.request.method == "classical" and bool(self.case.sources.is_converter.any())
+
+    def _at_limit(self, start: int, count: int) -> list[str]:
+        """By row, for some places."""
+        kinds = len(self.run.types)
+        cells = [""] * (count * kinds)
+        for kind in range(kinds):
+            place, element = self.run.faults.at_limit(kind)
+            here = slice(*np.searchsorted(place, [start, start + count]))
+            for position, entries in groups(place[here] - start):
+                cells[position * kinds + kind] = listing(self.case.element_names(element[here][entries]))
+        return cells
 
     def _reasons(
         self, buses: np.ndarray, thevenin: Thevenin, to_ground: np.ndarray, unlimited: np.ndarray
@@ -155,8 +174,12 @@ class RunTables:
             **summary_columns(case, places.bus, solved.current, vmax_pu, thevenin, np.array(loop, complex)),
             "note": self._reasons(places.bus, thevenin, to_ground, np.zeros(len(types), bool)),
         }
+        at_limit = listing(case.element_names(np.array(solved.at_limit, int)))
+        last: Block = {"at_limit": [at_limit] * len(points)} if self.has_limits else {}
+        if self.has_limits and self.run.in_bulk:  # X/R is that of the network without them
+            block["x_r"] = x_over_r(each.solver.faults(places, types).levels.loop[0])
         if self.run.at_buses:
-            return block
+            return block | last
 
         on_line = places.line != NONE
         from_terminal = case.first_terminal[case.lines.element[places.line[on_line]]]
@@ -166,7 +189,7 @@ class RunTables:
         block |= _line_columns(
             case, places.bus, ends_pu, solved.voltage, np.array([fault.is_series for fault in types])
         )
-        return block | {"scenario": [event.name if event.is_scenario else ""] * len(points)}
+        return block | {"scenario": [event.name if event.is_scenario else ""] * len(points)} | last
 
 
 def _by_row(phasors: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from faultcli.model.case import Case
 from faultcli.model.equipment import DeviceKind
 from faultcli.model.faults import THREE_PHASE, FaultType, Places
+from faultcli.network.converters.iec import with_converters
 from faultcli.network.iec60909 import IecSolver, iec_solver
 from faultcli.network.machine_shares import machine_shares, only_near
 from faultcli.network.own_paths import has_own_paths, no_load_ratios
@@ -37,6 +38,7 @@ class IecFigures(NamedTuple):
     peak_r_x: np.ndarray
     dc_r_x: np.ndarray
     m: np.ndarray
+    converters_ka: np.ndarray
 
 
 class Decay(NamedTuple):
@@ -53,16 +55,16 @@ class Decay(NamedTuple):
 
 class Iec(Method):
     title = "IEC 60909"
-    solver: IecSolver
 
     def __init__(self, case: Case, out: tuple[int, ...], minimum: bool, tmin_s: float, tk_s: float) -> None:
         self.case = case
         self.tmin_s = tmin_s
         self.tk_s = tk_s
-        self.solver = iec_solver(case, out, minimum)
-        self.for_peak = self.solver.for_peak()
+        self.corrected = iec_solver(case, out, minimum)  # the impedances alone
+        self.solver = with_converters(self.corrected)
+        self.for_peak = self.corrected.for_peak()
         self.dc_frequency_ratio = iec60909.dc_frequency_ratio(case.frequency_hz, tmin_s)
-        self.for_dc = None if np.isnan(self.dc_frequency_ratio) else self.solver.for_dc(self.dc_frequency_ratio)
+        self.for_dc = None if np.isnan(self.dc_frequency_ratio) else self.corrected.for_dc(self.dc_frequency_ratio)
         self.only_near_machines_decay = False
 
         sources = case.sources
@@ -77,17 +79,23 @@ class Iec(Method):
 
     def duties(self, sites: Sites, types: Sequence[FaultType]) -> list[Duty]:
         currents = SiteCurrents(self.solver, sites, types)
+        bare = currents if self.solver is self.corrected else SiteCurrents(self.corrected, sites, types)
         # The standard lets the R/X of the three-phase fault serve the unbalanced ones.
         peak_r_x = _r_over_x(self.for_peak, sites, iec60909.PEAK_FREQUENCY_RATIO)
         dc_r_x = np.full(len(sites.bus), np.nan)
         if self.for_dc:
             dc_r_x = _r_over_x(self.for_dc, sites, self.dc_frequency_ratio)
-        return [self._duty(currents, fault, peak_r_x, dc_r_x) for fault in types]
+        return [self._duty(currents, bare, fault, peak_r_x, dc_r_x) for fault in types]
 
-    def _duty(self, currents: SiteCurrents, fault: FaultType, peak_r_x: np.ndarray, dc_r_x: np.ndarray) -> Duty:
+    def _duty(
+        self, currents: SiteCurrents, bare: SiteCurrents, fault: FaultType, peak_r_x: np.ndarray, dc_r_x: np.ndarray
+    ) -> Duty:
+        """`bare` are the currents without the converters, whose part has no DC and does not decay."""
         case = self.case
         sites = currents.sites
         ikss_ka = currents.current_ka(fault)
+        machines_ka = np.minimum(bare.current_ka(fault), ikss_ka)
+        converters_ka = ikss_ka - machines_ka
         flows = ikss_ka != 0
         kappa = iec60909.kappa(peak_r_x)
         m = iec60909.m(kappa, case.frequency_hz, self.tk_s)
@@ -97,17 +105,18 @@ class Iec(Method):
             ikss_ka=ikss_ka,
             skss_mva=math.sqrt(3) * case.bus_kv[sites.bus] * ikss_ka,
             kappa=kappa,
-            ip_ka=np.where(flows, iec60909.i_p(ikss_ka, kappa), 0),
-            ib_ka=self._breaking_ka(sites, ikss_ka) if fault.is_balanced else ikss_ka,
-            idc_ka=np.where(flows, iec60909.i_dc(ikss_ka, dc_r_x, case.frequency_hz, self.tmin_s), 0),
-            ith_ka=np.where(flows, iec60909.i_th(ikss_ka, m), 0),
+            ip_ka=np.where(flows, iec60909.i_p(ikss_ka, kappa, converters_ka), 0),
+            ib_ka=self._breaking_ka(sites, machines_ka) + converters_ka if fault.is_balanced else ikss_ka,
+            idc_ka=np.where(flows, iec60909.i_dc(machines_ka, dc_r_x, case.frequency_hz, self.tmin_s), 0),
+            ith_ka=np.where(flows, iec60909.i_th(ikss_ka, m, converters_ka), 0),
             ig_ka=3 * abs(currents.sequences(fault)[ZERO]) * case.base_ka[sites.bus],
-            c=currents.thevenin.v.real,
+            c=bare.thevenin.v.real,
             rk_ohm=zk_ohm.real,
             xk_ohm=zk_ohm.imag,
             peak_r_x=peak_r_x,
             dc_r_x=dc_r_x,
             m=m,
+            converters_ka=converters_ka,
         )
         # A fuse or a low-voltage breaker parts before any machine has decayed.
         breaks_ka = np.where((sites.kind == DeviceKind.HV) & ~np.isnan(figures.ib_ka), figures.ib_ka, ikss_ka)
@@ -134,7 +143,7 @@ class Iec(Method):
         return ib_ka
 
     def _three_phase_current(self, buses: np.ndarray) -> np.ndarray:
-        return self.solver.faults(Places.at_buses(buses), [THREE_PHASE]).levels.current[0, POSITIVE]
+        return self.corrected.faults(Places.at_buses(buses), [THREE_PHASE]).levels.current[0, POSITIVE]
 
     @cached_property
     def single_fed(self) -> np.ndarray:
@@ -144,8 +153,8 @@ class Iec(Method):
     def decays(self, buses: np.ndarray) -> Iterator[Decay]:
         fault_current = self._three_phase_current(buses)
         q_of_source = iec60909.q(self.mw_per_pole_pair, self.tmin_s)
-        rated_pu = self.case.sources.mva / self.case.base_mva / self.solver.corrections.u_rg_over_u_n
-        for network, served in self.solver.networks_for(buses):
+        rated_pu = self.case.sources.mva / self.case.base_mva / self.corrected.corrections.u_rg_over_u_n
+        for network, served in self.corrected.networks_for(buses):
             ratio = no_load_ratios(network)
             for shares in machine_shares(network, buses[served]):
                 current = shares.share * fault_current[served[shares.fault]]
