@@ -19,3 +19,6 @@ SCRIPT_VARIABLES = 1_000
 
 
 CONVERTERS_TIMES_BUSES = 50_000_000  # Zbus is kept between each unit and every bus
+
+
+CURVE_POINTS = 1_000

@@ -238,7 +238,7 @@ def _tree(cell: Any) -> Any:
 
 def _choice(cell: str, choices: tuple[str, ...]) -> str:
     word = values.key_name(cell).replace("_", "-")
-    word = word if word in choices else SYNONYMS.get(word, word)
+    word = {choice.lower(): choice for choice in choices}.get(word) or SYNONYMS.get(word, word)
     if word not in choices:
         raise BadValue(f"{quoted(cell)} is not one of {', '.join(choices)}. {did_you_mean(word, choices)}".strip())
     return word

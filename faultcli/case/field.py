@@ -74,6 +74,8 @@ SYNONYMS = {
     "mv": "hv",
     **dict.fromkeys(("pv", "solar", "battery", "bess", "converter"), "full-converter"),
     "dfig": "doubly-fed",
+    **dict.fromkeys(("earth", "residual"), "ground"),
+    "panelboard": "panel",
     "asynchronous": "induction",
     "aluminum": "aluminium",
     **dict.fromkeys(("emt", "imc", "rmc", "rgs", "grc"), "steel"),

@@ -103,6 +103,7 @@ _LINE = {
     ),
     "conduit": Field("choice", "of a conductor in AWG or kcmil", choices=("steel", "aluminium", "pvc")),
     "temperature": Field("number", "of a named conductor (default 20, the highest current)", "°C", "temperature"),
+    "insulation": Field("choice", "of a named conductor, for its damage curve", choices=("pvc", "xlpe")),
     **_X_R,
     "parallel": _PARALLEL,
     "b1": Field("susceptance", "total charging", real=True),
@@ -260,6 +261,7 @@ _SECTIONS: dict[str, dict[str, Field]] = {
         "lv_tap": Field("number", "lv tap", "ratio", "tap"),
         "shift": Field("number", "phase shifter: the angle by which lv lags", "degrees"),
         "mv_shift": Field("number", "the angle by which mv lags", "degrees"),
+        "frequent_faults": Field("flag", "`false` spares a unit up to 30 MVA the mechanical part of its damage curve"),
         "oltc": Field("flag", "IEC 60909: it has an on-load tap changer"),
     },
     "lines": {
@@ -318,6 +320,54 @@ _SECTIONS: dict[str, dict[str, Field]] = {
         "max_kv": _positive("rated maximum voltage, at which `interrupting` holds", "kV"),
         "k": _positive("voltage range factor of a breaker of constant MVA (default 1)"),
     },
+    "protection": {
+        **_ROW,
+        "id": Field("name", "a name for the stage, such as 51N (default its curve's)"),
+        "breaker": Field("name", "the row of `breakers` that it trips", required=True),
+        "curve": Field(
+            "name",
+            "`IEC-SI`, `IEC-VI`, `IEC-EI`, `IEC-LTI`, `IEEE-MI`, `IEEE-VI`, `IEEE-EI`, `U1` to `U5`, `definite`, "
+            "`long`, `short`, `B`, `C`, `D`, `mho`, or an id of `curves`",
+            required=True,
+        ),
+        "pickup": _positive("primary current above which it runs; of `B`, `C` and `D`, the rating", "A"),
+        "dial": _positive("time multiplier of an inverse curve"),
+        "delay": Field("number", "of `definite`, `long`, `short` and `mho`", "s", "not negative"),
+        "at": _positive("`long`, `short`: the multiple of `pickup` at which `delay` holds (for `long`, default 6)"),
+        "flat_from": _positive("the multiple of `pickup` from which an inverse curve gets no faster"),
+        "measures": Field("choice", "by default the first", choices=("phase", "ground", "negative", "neutral")),
+        "direction": Field("choice", "forward is from the bus into the element", choices=("forward", "reverse")),
+        "angle": Field("number", "with `direction`: by which the current leads its polarizing voltage", "degrees"),
+        "reach": Field("impedance", "`mho`: primary ohms, or percent of its line"),
+    },
+    "curves": {
+        "id": Field("name", "its name, for the `curve` of a stage. Rows that share one are its points", required=True),
+        "description": _ROW["description"],
+        "trip": Field("tree", "melting or tripping: `[[amperes, seconds], ...]`; beside `current`, one time"),
+        "clear": Field("tree", "total clearing, likewise"),
+        "current": _positive("of a row that is one point", "A"),
+        "time": _positive("the time of that point, in place of `trip`", "s"),
+        "clear_time": _positive("its total clearing time, in place of `clear`", "s"),
+    },
+    "enclosures": {
+        **_ROW,
+        "id": Field("name", "its name, for the label (default its bus's)"),
+        "bus": _bus("the bus that it holds"),
+        "electrodes": Field(
+            "choice", "how the conductors stand", choices=("VCB", "VCBB", "HCB", "VOA", "HOA"), required=True
+        ),
+        "class": Field(
+            "choice", "gives typical figures for the bus's kV", choices=("switchgear", "mcc", "panel", "junction-box")
+        ),
+        "gap": _positive("between the conductors, with its unit", "mm"),
+        "distance": _positive("working distance, with its unit", "mm"),
+        "height": _positive("of the box, with its unit", "mm"),
+        "width": _positive("of the box, with its unit", "mm"),
+        "depth": _positive("of the box, with its unit (default deep)", "mm"),
+        "time": _positive("a stated duration of the arc, in place of the protection's", "s"),
+        "time_reduced": _positive("the same at the reduced arcing current (default `time`)", "s"),
+        "main_isolated": Field("flag", "`true` lets the devices on its own bus clear its arc"),
+    },
     "scenarios": {
         **_ROW,
         "id": Field("name", "its name, for `--scenario`", required=True),
@@ -366,6 +416,8 @@ _OWN_SPELLINGS = {
         "z1": [Spelling("uk", "%"), Spelling("%z", "%")],
         **{f"z1_{pair}": [Spelling(f"uk_{pair}", "%")] for pair in _PAIRS},
     },
+    "protection": {"dial": [Spelling("tms"), Spelling("td")]},
+    "curves": {"current": [Spelling("amps"), Spelling("amperes")], "time": [Spelling("seconds")]},
     "breakers": {
         "interrupting": [Spelling("aic", "A"), Spelling("kaic"), Spelling("icu")],
         "peak": [Spelling("icm")],
@@ -407,12 +459,15 @@ NOUNS = {
     "shunts": ("shunt", "SH"),
     "couplings": ("coupling", "K"),
     "breakers": ("breaker", "CB"),
+    "protection": ("stage", ""),
+    "curves": ("curve", ""),
+    "enclosures": ("enclosure", ""),
     "scenarios": ("scenario", ""),
     "line_types": ("line type", ""),
     "configurations": ("configuration", ""),
 }
 # The sections whose ids share one name space, in the order in which elements are numbered.
-_NO_ELEMENTS = ("buses", "breakers", "scenarios", "line_types", "configurations")
+_NO_ELEMENTS = ("buses", "breakers", "protection", "curves", "enclosures", "scenarios", "line_types", "configurations")
 ELEMENT_SECTIONS = tuple(name for name in SECTIONS if name not in _NO_ELEMENTS)
 
 

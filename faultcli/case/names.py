@@ -57,6 +57,13 @@ def name_rows(sections: list[Section]) -> dict[str, int]:
     return index
 
 
+def name_stages(section: Section) -> None:
+    """A stage goes by its breaker, and then by its own id or its curve."""
+    typed = zip(section.objects("id"), section.objects("curve"), section.objects("breaker"), strict=True)
+    section.ids = [f"{name or curve or ''} of {breaker or ''}" for name, curve, breaker in typed]
+    section.rows.cells["id"] = section.ids
+
+
 def _make_up_ids(section: Section, taken: set[str | None], repeats: dict[str, int]) -> None:
     columns = [
         typed_names(section, key) for key, field in section.fields.items() if field.kind == "bus" and not field.means

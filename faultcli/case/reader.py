@@ -59,7 +59,10 @@ def read_case(
     for name in ("breakers", "configurations"):
         sections[name].require()
         names.name_rows([sections[name]])
-    sections["scenarios"].ids = [name or "" for name in names.typed_names(sections["scenarios"], "id")]
+    for name in ("scenarios", "curves"):  # rows may share an id
+        sections[name].ids = [typed or "" for typed in names.typed_names(sections[name], "id")]
+    names.name_stages(sections["protection"])
+    names.name_rows([sections["enclosures"]])
     _amend({"settings": settings} | sections, amendments)
     frequency_hz = float(settings.number("frequency", DEFAULT_HZ)[0]) if settings.sound[0] else DEFAULT_HZ
     for section in sections.values():

@@ -215,7 +215,8 @@ class Section:
         """Rows that give the key's quantity in no way."""
         lacks = ~self.has(key, *self.known(*self.fields[key].rivals))
         whole = re.sub(r"(^|_)r(?=[012n])", r"\1z", key)
-        if whole != key and whole in self.fields:  # a complex z has its resistance already, and so has a real zn
+        if whole != key and whole in self.fields and self.fields[whole].kind != "number":
+            # A complex z has its resistance already, and so has a real zn.
             has_resistance = (self.measure(whole).form == values.COMPLEX) | key.endswith("n")
             lacks &= ~(self.has(whole) & has_resistance)
         return lacks

@@ -13,8 +13,8 @@ from faultcli.errors import FaultcliError, did_you_mean, quoted
 from faultcli.version import __version__
 
 COMMANDS = (
-    "run", "check", "show", "flow", "duty", "outages", "diff", "size", "components", "report", "draw", "import",
-    "example", "schema",
+    "run", "check", "show", "flow", "duty", "protect", "arcflash", "outages", "diff", "size", "components", "report",
+    "draw", "import", "example", "schema",
 )  # fmt: skip
 
 

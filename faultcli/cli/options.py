@@ -149,3 +149,27 @@ method = together(
     click.option("--method", type=choice("classical", "iec60909"), default="classical", help="Default classical."),
     minimum,
 )
+
+
+lines_and_scenarios = together(
+    click.option(
+        "--line", "lines", multiple=True, metavar="IDS", help="Fault this line instead; a comma list, or all."
+    ),
+    click.option(
+        "--at", metavar="POINTS", help='From its `from` end: 30%, 0.3, "4 km", a list, or 0%:100%:10%. Default 50%.'
+    ),
+    click.option(
+        "--scenario",
+        "scenarios",
+        multiple=True,
+        metavar="IDS",
+        help="Faults at once, from the case's scenarios; or all.",
+    ),
+    click.option("--phases", metavar="PHASES", help="Default a for slg and open1; bc for ll, dlg and open2."),
+)
+motor_cycles = click.option(
+    "--motor-cycles",
+    type=Quantity("cycles", 0, 1000, "5"),
+    metavar="CYCLES",
+    help="When induction motors drop out and machines turn transient; 0 for never. Default 5.",
+)

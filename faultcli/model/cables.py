@@ -1,5 +1,6 @@
 """Lines that name their conductor. The tables are in standards/conductors.py."""
 
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -34,6 +35,10 @@ def read_cables(section: Section, kv: np.ndarray, base: Base, frequency_hz: floa
     section.warn(idle, "temperature", "temperature has no effect without a conductor: r1 is taken as it is.")
 
     by_row = _look_up(section, kv) if named.any() else {}
+    idle = section.own("insulation") & ~named
+    section.warn(idle, "insulation", "insulation has no effect without a conductor, which gives the metal and area.")
+    insulation = section.objects("insulation")
+    by_row = {row: replace(cable, insulation=insulation[row] or cable.insulation) for row, cable in by_row.items()}
     temperature_c = section.number("temperature", COLD_CONDUCTOR_C)
     r_ohm_per_km = np.full(len(section), np.nan)
     x_ohm_per_km = np.full(len(section), np.nan)

@@ -28,7 +28,9 @@ from faultcli.model.equipment import (
 )
 
 if TYPE_CHECKING:
+    from faultcli.model.enclosures import Enclosures
     from faultcli.model.faults import Event
+    from faultcli.model.stages import Protection
 
 
 class Written(NamedTuple):
@@ -95,6 +97,8 @@ class Case:
     iec_minimum: IecData
     scenarios: Mapping[str, "Event"]
     configurations: Mapping[str, Configuration]
+    protection: "Protection | None" = None
+    enclosures: "Enclosures | None" = None
     configuration: str = ""  # the one that this copy is in; none for the case as written
     warnings: tuple[Problem, ...] = ()  # with the doubts that matter in every study
     remarks: tuple[Problem, ...] = ()  # on what is assumed or left out

@@ -75,10 +75,24 @@ def _checked(file: CaseFile) -> Case:
         case = _on_common_base(file)
         scenarios = read_scenarios(case, file.sections["scenarios"])
         configurations = read_configurations(case, file.sections["configurations"])
+        case = _with_safety_data(case, file)
     _remark_on_left_out(file.settings)
     if file.log.problems:
         raise CaseError(file.log.problems, file.log.unlisted)
     return replace(case, scenarios=scenarios, configurations=configurations)
+
+
+def _with_safety_data(case: Case, file: CaseFile) -> Case:
+    """Most cases have none, and need not import their standards."""
+    if len(file.sections["protection"]) or len(file.sections["curves"]):
+        from faultcli.model.protection import read_protection
+
+        case = replace(case, protection=read_protection(case, file))
+    if len(file.sections["enclosures"]):
+        from faultcli.model.enclosures import read_enclosures
+
+        case = replace(case, enclosures=read_enclosures(case, file.sections["enclosures"]))
+    return case
 
 
 def _remark_on_left_out(settings: Section) -> None:

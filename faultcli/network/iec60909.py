@@ -20,13 +20,20 @@ from faultcli.standards import iec60909
 class IecSolver(SequenceSolver):
     """A fault between a unit's generator and its transformer has a network of its own, with its source c UrG."""
 
-    def __init__(self, corrections: Corrections, change: Callable[[Case], Case] = lambda case: case) -> None:
+    def __init__(
+        self,
+        corrections: Corrections,
+        change: Callable[[Case], Case] = lambda case: case,
+        origin: np.ndarray | slice = slice(None),
+    ) -> None:
+        """`change` is made to the corrected case. If it adds buses, `origin` gives each bus's old one."""
         self.corrections = corrections
         self._change = change
-        self._unit_of_bus = np.full(len(corrections.zone), NONE)
+        self._c = corrections.c[origin]
+        self._unit_of_bus = np.full(len(self._c), NONE)
         for number, unit in enumerate(corrections.station_units):
             zone = corrections.zone[corrections.case.sources.bus[unit.generator]]
-            self._unit_of_bus[corrections.zone == zone] = number
+            self._unit_of_bus[corrections.zone[origin] == zone] = number
         self._inside: dict[int, Network] = {}
         super().__init__(self._network(NONE))
         self.notes += corrections.notes()
@@ -57,7 +64,7 @@ class IecSolver(SequenceSolver):
         unit = None if number == NONE else corrections.station_units[number]
         out = np.flatnonzero(~corrections.topology.active).tolist()
         topology = Topology(self._change(corrections.applied(unit)), out)
-        v = corrections.c.copy()
+        v = self._c.copy()
         if unit:
             v[self._unit_of_bus == number] *= corrections.u_rg_over_u_n[unit.generator]
         factors = ", ".join(f"{c:g}" for c in sorted(set(corrections.c.tolist()), reverse=True)[:4])

@@ -155,7 +155,11 @@ class Corrections:
 
         sources = self.case.sources
         sources = sources._replace(
-            z1=sources.z1 * k_source, z2=sources.z2 * k_source, z0=sources.z0 * k_source, feeds=self.feeds
+            z1=sources.z1 * k_source,
+            z2=sources.z2 * k_source,
+            z0=sources.z0 * k_source,
+            x1_transient=sources.x1_transient * k_source,
+            feeds=self.feeds,
         )
         feeders = self.data.feeders
         sources.z1[feeders.source] = feeders.z1

@@ -3,15 +3,20 @@
 from faultcli.errors import notes_naming
 from faultcli.model.case import Case
 from faultcli.network.fault_solver import FaultSolver
-from faultcli.network.network import Conditions, build_network
+from faultcli.network.network import Conditions, Network, build_network
 from faultcli.network.sequence_solver import SequenceSolver
 
 
 def classical_solver(case: Case, conditions: Conditions) -> FaultSolver:
     """The case as it is, with no standard's factors."""
-    solver = SequenceSolver(build_network(case, conditions))
+    solver = solver_of(build_network(case, conditions))
     solver.notes += _idle_setpoints(solver)
-    if not case.sources.is_converter.any():
+    return solver
+
+
+def solver_of(network: Network) -> FaultSolver:
+    solver = SequenceSolver(network)
+    if not network.case.sources.is_converter.any():
         return solver
     from faultcli.network.converters.limited import with_converters
 

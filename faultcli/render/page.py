@@ -55,7 +55,21 @@ class Steps(NamedTuple):
     steps: Sequence[Step]
 
 
-PagePart = Part | Figure | Facts | Tiles | Callout | Steps
+class Sticker(NamedTuple):
+    """A warning label, which prints on a page of its own of 6 by 4 inches."""
+
+    signal: str  # WARNING or DANGER
+    hazard: str
+    name: str
+    columns: Sequence[Facts]
+    foot: str
+
+
+class Stickers(NamedTuple):
+    stickers: Sequence[Sticker]
+
+
+PagePart = Part | Figure | Facts | Tiles | Callout | Steps | Stickers
 
 
 class PageSection(NamedTuple):

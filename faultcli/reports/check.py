@@ -12,6 +12,10 @@ from faultcli.studies.check import Findings
 
 def check_result(case: Case, found: Findings, strict: bool) -> Result:
     warnings = [*case.warnings, *map(Problem, found.warnings)]
+    if found.overloads:
+        from faultcli.reports.protection.remedies import overload_notes
+
+        warnings += map(Problem, overload_notes([found.overloads]))
     notes = [*case.remarks, *map(Problem, found.notes), *map(Problem, _notes(case, found))]
     findings = [("warning", problem) for problem in warnings] + [("note", problem) for problem in notes]
     rows = table(
@@ -46,6 +50,11 @@ def _notes(case: Case, found: Findings) -> list[str]:
 
 def _contents(case: Case) -> str:
     sizes = {
-        name: len(written.lines) for name, written in case.written.items() if name not in ("scenarios", "line_types")
+        name: len(written.lines)
+        for name, written in case.written.items()
+        if name not in ("scenarios", "line_types", "curves")
     }
-    return ", ".join(f"{size} {name if size > 1 else NOUNS[name][0]}" for name, size in sizes.items() if size)
+    plural = {"protection": "stages"}
+    return ", ".join(
+        f"{size} {plural.get(name, name) if size > 1 else NOUNS[name][0]}" for name, size in sizes.items() if size
+    )

@@ -1,6 +1,6 @@
 """`check`: what a reader should know about a case that loads."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,9 +9,13 @@ from faultcli.model.case import Case
 from faultcli.model.faults import LINE_TO_GROUND, THREE_PHASE, Places
 from faultcli.studies.request import Request, open_solver
 
+if TYPE_CHECKING:
+    from faultcli.studies.protection.loading import Overloads
+
 
 class Findings(NamedTuple):
     warnings: list[str]  # of the prefault state
+    overloads: "Overloads | None"
     notes: list[str]
     unfed: np.ndarray  # buses
     fed_by_motors: np.ndarray  # buses
@@ -32,6 +36,7 @@ def check(case: Case) -> Findings:
     fed = solver.prefault.v != 0
     return Findings(
         warnings=solver.network.notes,
+        overloads=_overloads(case),
         notes=[note for note in solver.notes if note not in solver.network.notes],
         unfed=np.flatnonzero(~fed),
         fed_by_motors=np.flatnonzero(fed & ~solver.topology.fed_by(~case.sources.is_motor)),
@@ -39,3 +44,12 @@ def check(case: Case) -> Findings:
         without_zero_data=np.flatnonzero(solver.network.without_zero_data),
         no_ground_faults=np.flatnonzero(unknown),
     )
+
+
+def _overloads(case: Case) -> "Overloads | None":
+    if case.protection is None:
+        return None
+    from faultcli.studies.protection.loading import overloads
+    from faultcli.studies.protection.scheme import devices_of
+
+    return overloads(case, devices_of(case))

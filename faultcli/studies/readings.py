@@ -1,7 +1,7 @@
 """Verdicts are worked on what was typed, and again on the likelier reading of each doubt."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from faultcli.case.doubts import Doubt, Scope
@@ -12,6 +12,7 @@ from faultcli.model.load import read_otherwise
 from faultcli.studies.verdicts import Verdict
 
 Item = TypeVar("Item", bound=Hashable)
+Answer = TypeVar("Answer")
 
 
 class Finding(NamedTuple):
@@ -37,16 +38,25 @@ def overturned(
     """
     passing = [item for item, finding in as_typed.items() if finding.verdict == Verdict.PASS]
     found: dict[Item, list[Doubt]] = {}
-    for reading in _readings(doubts) if passing else ():
-        try:
-            other = read_otherwise(cases[0], reading)
-            findings = work([configured(other, case.configuration, as_run(case)) for case in cases])
-        except FaultcliError:  # what has no answer in that reading does not pass in it
-            findings = {}
+    for reading, findings in other_readings(cases, doubts if passing else (), work):
         for item in passing:
-            if item not in found and not _still_passes(as_typed[item], findings.get(item), reading[0].is_gap):
+            other = findings.get(item) if findings else None  # what has no answer in a reading does not pass in it
+            if item not in found and not _still_passes(as_typed[item], other, reading[0].is_gap):
                 found[item] = reading
     return found
+
+
+def other_readings(
+    cases: Sequence[Case], doubts: Sequence[Doubt], work: Callable[[list[Case]], Answer]
+) -> Iterator[tuple[list[Doubt], Answer | None]]:
+    """The doubts of each other reading, with the study of it; None if it has no answer."""
+    for reading in _readings(doubts):
+        try:
+            other = read_otherwise(cases[0], reading)
+            answer = work([configured(other, case.configuration, as_run(case)) for case in cases])
+        except FaultcliError:
+            answer = None
+        yield reading, answer
 
 
 def _readings(doubts: Sequence[Doubt]) -> list[list[Doubt]]:

@@ -1,6 +1,7 @@
 """`report`: the fault levels and the duty of a case, as one study."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from faultcli.studies.levels import BusLevels, bus_levels, worst_levels
 from faultcli.studies.request import Request, open_solver
 from faultcli.studies.run import Run
 from faultcli.studies.verdicts import Verdict, worst
+
+if TYPE_CHECKING:
+    from faultcli.studies.arc_flash.study import ArcFlash
+    from faultcli.studies.protection.gate import Gate
 
 
 class FullStudy:
@@ -48,6 +53,26 @@ class FullStudy:
         if self.duty and request.method == "ansi":
             each_levels = list(map(_of_first_cycle, each_levels, self.duty.configurations))
         self.levels, self.worst_configuration = worst_levels(each_levels, request.minimum)
+
+        self.protection = self._protection()
+        self.arc_flash = self._arc_flash()
+
+    def _protection(self) -> "Gate | None":
+        """The ANSI method has no currents of its own for relays, which then take the classical ones."""
+        if self.case.protection is None:
+            return None
+        from faultcli.studies.protection.gate import Gate, Limits
+
+        method = "classical" if self.request.method == "ansi" else self.request.method
+        return Gate(self.cases, self.request._replace(method=method, depth=None), Limits())
+
+    def _arc_flash(self) -> "ArcFlash | None":
+        if self.case.enclosures is None or not np.isin(self.case.enclosures.bus, self.buses).any():
+            return None
+        from faultcli.studies.arc_flash.arcs import Options
+        from faultcli.studies.arc_flash.study import ArcFlash
+
+        return ArcFlash(self.cases, Request(buses=self.request.buses, out=self.request.out), Options())
 
     def _duty(self) -> DutyStudy:
         request = self.request

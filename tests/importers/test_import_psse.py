@@ -115,7 +115,7 @@ def test_admittance_load_and_inverter(tmp_path):
     case, said = imported(tmp_path, raw)
     assert flow(case)["2"] == pytest.approx((1 / 1.06, 0))  # a reactor of 1 pu behind 0.06
     assert "inverters rated at MBASE, with the default i_max, k1 and k2 (G2_W)" in said
-    assert current(case, 2) - current(case, 2, "--without-inverters") == pytest.approx(1.2 * 0.5)
+    assert current(case, 2) - current(case, 2, "3ph", "--without-inverters") == pytest.approx(1.2 * 0.5)
 
 
 @pytest.mark.parametrize(("far_v", "prefault"), [("1.0", "given"), ("1.004", "flow"), ("1.1", "flat")])

@@ -260,3 +260,13 @@ def test_the_code_page_of_a_table(write_case, tmp_path):
 )
 def test_refusals(write_case, text, words):
     assert words in refusal("check", write_case(text))
+
+
+def test_a_line_type_may_give_the_ratios_of_the_zero_sequence(write_case):
+    case = write_case("""
+        grids: [{bus: A, z1: j1, z0: j1}]
+        line_types: [{id: cable, z1: 1+j1, r0_r1: 4, x0_x1: 3}]
+        lines: [{from: A, to: B, type: cable}]
+    """)
+    (row,) = rows("run", case, "--fault", "slg", "--bus", "B")
+    assert [float(row["r0_pu"]), float(row["x0_pu"])] == pytest.approx([4, 4])

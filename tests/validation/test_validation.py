@@ -21,6 +21,7 @@ def located(argument):
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: " ".join(check["args"]))
 def test_known_results(check):
     printed = rows(*map(located, check["args"]), status=check.get("exit", 0))
+    assert not check.get("only") or len(printed) == len(check["rows"])
     for expected in check["rows"]:
         keys = {key: value for key, value in expected.items() if isinstance(value, str)}
         row = pick(printed, **keys)

@@ -17,3 +17,8 @@ def raise_doubts(case: Case, file: CaseFile) -> None:
     gaps.doubt_gaps(case, file)
     grounding.doubt_grounding(case, file)
     defaults.doubt_defaults(case, file)
+
+    if case.protection:
+        from faultcli.model.doubts.protection import doubt_protection
+
+        doubt_protection(case, file)

@@ -20,7 +20,7 @@ class Series(NamedTuple):
     values: np.ndarray  # nan where there is none
 
 
-def _ticks(largest: float) -> list[float]:
+def ticks_to(largest: float) -> list[float]:
     """From zero, in steps of 1, 2 or 5 times a power of ten, to the first that is at least `largest`."""
     largest = largest if largest > 1e-9 else 1
     power = 10.0 ** math.floor(math.log10(largest / 6))
@@ -46,7 +46,7 @@ def _finish(canvas: Canvas, series: Sequence[Series], axis: str, bottom: float, 
 def bar_chart(names: Sequence[str], series: Sequence[Series], axis: str) -> Canvas:
     """A group of level bars for each name. The longest of each group has its value beside it."""
     canvas = Canvas()
-    ticks = _ticks(_largest(series))
+    ticks = ticks_to(_largest(series))
     bar_px = max(6, 14 // len(series))
     group_px = max(bar_px * len(series) + 9, 21)
     scale = _WIDTH_PX / ticks[-1]
@@ -73,14 +73,14 @@ def bar_chart(names: Sequence[str], series: Sequence[Series], axis: str) -> Canv
 def line_chart(x: np.ndarray, span: float, series: Sequence[Series], x_axis: str, y_axis: str) -> Canvas:
     """Curves over an axis that runs from zero to `span`."""
     canvas = Canvas()
-    ticks = _ticks(_largest(series))
+    ticks = ticks_to(_largest(series))
     x_scale = _WIDTH_PX / span
     y_scale = _HEIGHT_PX / ticks[-1]
     for tick in ticks:
         y = _HEIGHT_PX - tick * y_scale
         canvas.line([(-3, y), (_WIDTH_PX, y)], RULE if tick else MUTED)
         canvas.text(Text(f"{tick:.6g}"), -7, y - 7, 1)
-    for tick in (tick for tick in _ticks(span) if tick <= span * (1 + 1e-9)):
+    for tick in (tick for tick in ticks_to(span) if tick <= span * (1 + 1e-9)):
         canvas.line([(tick * x_scale, 0), (tick * x_scale, _HEIGHT_PX + 3)], RULE if tick else MUTED)
         canvas.text(Text(f"{tick:.6g}"), tick * x_scale, _HEIGHT_PX + 7, 0.5)
     canvas.text(Text(y_axis, INK, size_px=12), -30, -26)

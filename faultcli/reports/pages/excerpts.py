@@ -10,14 +10,15 @@ from faultcli.render.result import View, concatenate, row_count, table, take
 from faultcli.reports.diagrams.scope import Scope
 
 MOST_ROWS = 1_000
+_VERDICT_TABLES = ("breakers", "pairs", "clearing", "arcflash")
 
 
 def excerpts(parts: Iterable[PagePart], case: Case, scope: Scope, remedy: str) -> Iterator[PagePart]:
-    """Breakers are never left out, as each is a verdict."""
+    """No verdict is ever left out."""
     buses = set(case.bus_names(np.flatnonzero(scope.shown)))
     elements = set(case.element_names(case.terminal_element[scope.shown[case.terminal_bus]]))
     for part in parts:
-        if not isinstance(part, View) or scope.shown.all() or part.table.name == "breakers":
+        if not isinstance(part, View) or scope.shown.all() or part.table.name in _VERDICT_TABLES:
             yield part
             continue
         block = concatenate(part.table.blocks())

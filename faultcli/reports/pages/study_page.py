@@ -17,6 +17,7 @@ from faultcli.reports.levels import LevelViews
 from faultcli.reports.pages.excerpts import excerpts
 from faultcli.reports.pages.fault_sections import event_sections
 from faultcli.reports.pages.provenance import METHOD_NAMES, assumptions, fingerprints
+from faultcli.reports.pages.safety import SafetySections
 from faultcli.reports.run.tables import RunTables
 from faultcli.reports.show import bases_view, per_unit_view
 from faultcli.reports.wording import counted, current_text, kind_text
@@ -24,7 +25,7 @@ from faultcli.studies.report import FullStudy
 from faultcli.studies.verdicts import Verdict, worst
 from faultcli.version import __version__
 
-TABLES = ("levels", "buses", "breakers", "needed", "factors", "perunit", "bases")
+TABLES = ("levels", "buses", "breakers", "needed", "factors", "pairs", "clearing", "arcflash", "perunit", "bases")
 _CURRENTS = {
     "classical": "largest symmetrical phase current",
     "iec60909": "initial symmetrical current Ik''",
@@ -55,12 +56,14 @@ class StudyReport:
             self.levels.configurations = [study.cases[k].configuration for k in worst_cases.tolist()]
         self.left_out = self.levels.left_out()
         self.verdicts = study.verdicts()
+        self.safety = SafetySections(study)
         self.more_notes: list[str] = []
 
     def _warnings(self) -> Iterator[Callout]:
         for verdict, words in _FINDINGS.items():
             if names := [name for name, each in self.verdicts.items() if each == verdict]:
                 yield Callout(f"{words}: breaker {listing(names, 40)}.", verdict)
+        yield from self.safety.warnings()
         if self.left_out:
             yield Callout(self.left_out + (" No breaker there passes." if self.verdicts else ""))
         if self.no_duty and self.case.breakers.ids:
@@ -70,7 +73,8 @@ class StudyReport:
 
     def _notes(self) -> list[str]:
         of_solvers = [note for solver in self.study.solvers for note in solver.notes]
-        return [*self.case.notes, *of_solvers, *(self.duty.notes() if self.duty else ()), *self.more_notes]
+        of_duty = self.duty.notes() if self.duty else ()
+        return [*self.case.notes, *of_solvers, *of_duty, *self.safety.notes(), *self.more_notes]
 
     def _tiles(self) -> Iterator[Tile]:
         case = self.case
@@ -92,7 +96,7 @@ class StudyReport:
             detail = "pass, for the faults studied" + (f"; {unrated} not judged" if unrated else "")
             yield Tile("Breakers", f"{judged.count(Verdict.PASS)} of {len(judged)}", detail, worst(judged))
 
-    def _table_sections(self) -> Iterator[PageSection]:
+    def _table_sections(self, for_page: bool = False) -> Iterator[PageSection]:
         yield PageSection("Fault levels", [self.levels.view()])
         parts = [part for part in self.duty.document() if not isinstance(part, Heading)] if self.duty else []
         factors = [part for part in parts if isinstance(part, View) and part.table.name not in TABLES[1:4]]
@@ -103,6 +107,7 @@ class StudyReport:
         )
         if factors:
             yield PageSection("Factors of the method", factors)
+        yield from self.safety.sections(for_page)
         yield PageSection(
             "Input on the common base", [per_unit_view(self.study.as_given.network), bases_view(self.case)]
         )
@@ -150,7 +155,7 @@ class StudyReport:
         levels = self.levels
         scope = levels.scope(self.request.depth)
         diagram = levels_diagram(case, self.network.topology, scope, levels.labels(scope), levels.remark, self.verdicts)
-        first, *others = self._table_sections()
+        first, *others = self._table_sections(for_page=True)
         summary: list[PagePart] = [case.description] if case.description else []
         summary += [Tiles(list(self._tiles())), *self._warnings()]
         sections = [

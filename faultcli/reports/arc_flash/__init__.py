@@ -1,0 +1,1 @@
+"""The tables, page and labels of `arcflash`."""

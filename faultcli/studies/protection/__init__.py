@@ -1,0 +1,1 @@
+"""What trips, when, and in which order."""
