@@ -81,6 +81,64 @@ def awkward(network):
     return case
 
 
+def with_relays(network):
+    """A directional relay at each end of every line."""
+    case = sections(network)
+    ends = [(line["id"], line[end]) for end in ("from", "to") for line in case["lines"]]
+    case["breakers"] = [{"id": f"{line}-{bus}", "bus": bus, "element": line} for line, bus in ends]
+    setting = {"curve": "IEC-SI", "pickup": 800, "dial": 0.2, "direction": "forward"}
+    case["protection"] = [{"breaker": breaker["id"], **setting} for breaker in case["breakers"]]
+    return case
+
+
+def with_inverters(network):
+    buses = np.linspace(1, network.buses, 500, dtype=int)
+    return sections(network) | {"inverters": [{"id": f"PV{k}", "bus": bus, "mva": 50} for k, bus in enumerate(buses)]}
+
+
+def with_switchgear(network):
+    """1,000 lines start behind a closed switch, each with a breaker."""
+    case = sections(network) | {"switches": [], "breakers": []}
+    for line in case["lines"][:: len(case["lines"]) // 1000][:1000]:
+        bay = f"bay {line['id']}"
+        case["buses"].append({"id": bay, "kv": KV})
+        case["switches"].append({"id": f"S{line['id']}", "from": line["from"], "to": bay})
+        case["breakers"].append({"bus": line["from"], "element": f"S{line['id']}", "interrupting": "300 kA"})
+        line["from"] = bay
+    return case
+
+
+def plant():
+    """20 substations, each with 4 motor control centres of 5 panels: 500 enclosures and 500 devices."""
+    case = {name: [] for name in ("buses", "transformers", "lines", "motors", "breakers", "protection", "enclosures")}
+    case["grids"] = [{"bus": "Main", "sc_mva": 500, "x_r": 15}]
+    case["buses"].append({"id": "Main", "kv": 13.8})
+
+    def feed(parent, bus, kind, amperes, delay_s):
+        case["buses"].append({"id": bus, "kv": 0.48})
+        case["breakers"].append({"id": f"Q{bus}", "bus": parent, "element": f"to {bus}", "kind": kind})
+        for curve, pickup, delay in (("long", amperes, 4), ("short", 5 * amperes, delay_s)):
+            case["protection"].append({"breaker": f"Q{bus}", "curve": curve, "pickup": pickup, "delay": delay})
+        case["enclosures"].append({"bus": bus, "class": "mcc", "electrodes": "VCBB"})
+
+    def cable(parent, bus, metres):
+        z1 = "0.1+j0.08 ohm/km"
+        case["lines"].append({"id": f"to {bus}", "from": parent, "to": bus, "length": f"{metres} m", "z1": z1})
+
+    for substation in (f"S{k}" for k in range(20)):
+        feed("Main", substation, "hv", 100, 0.4)
+        unit = {"mva": 2, "uk": 5.75, "x_r": 7, "connection": "Dyn1"}
+        case["transformers"].append({"id": f"to {substation}", "hv": "Main", "lv": substation, **unit})
+        for centre in (f"{substation}-{k}" for k in range(4)):
+            feed(substation, centre, "lv-power", 600, 0.1)
+            cable(substation, centre, 40)
+            case["motors"].append({"bus": centre, "hp": 200, "x1": "17%", "x_r": 8})
+            for k in range(5):
+                feed(centre, f"{centre}-{k}", "lv-moulded", 100, 0.01)
+                cable(centre, f"{centre}-{k}", 20 + 15 * k)
+    return case
+
+
 def write_tables(case, path):
     links = []
     for section, rows in case.items():
@@ -108,3 +166,8 @@ if __name__ == "__main__":
     write_inline(sections(network), folder / f"{name}.yaml")
     write_tables(sections(network), folder / f"{name}-tables.yaml")
     write_tables(awkward(network), folder / f"{name}-awkward.yaml")
+
+    write_tables(with_relays(network), folder / f"{name}-relays.yaml")
+    write_tables(with_inverters(network), folder / f"{name}-inverters.yaml")
+    write_tables(with_switchgear(network), folder / f"{name}-switchgear.yaml")
+    write_tables(plant(), folder / "plant.yaml")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultcli import progress
-from faultcli.network import outage
+from faultcli.network import outage, parting
 from faultcli.network.network import Network
 from faultcli.network.topology import Topology
 from faultcli.solver.graph import groups
@@ -36,6 +36,9 @@ def _rest_of_network(network: Network, terminals: np.ndarray, with_zero: bool) -
     if len(by_update):
         parts[:, by_update], inexact = outage.updated(network, buses[by_update], elements[by_update], with_zero)
         afresh[by_update[inexact]] = True
+    by_parting = np.flatnonzero(network.topology.closed_switch_terminals[terminals] & (not network.prefault.loaded))
+    if len(by_parting):
+        parts[:, by_parting], afresh[by_parting] = parting.parted(network, terminals[by_parting], with_zero)
     by_rebuilding = np.flatnonzero(afresh)
     for element, positions in progress.counted(groups(elements[by_rebuilding]), "opening far ends"):
         rows = by_rebuilding[positions]

@@ -6,6 +6,7 @@ from networks import random_case
 
 import faultcli
 from faultcli.model.faults import Event, Fault, Places, bus_point, fault_types, line_points
+from faultcli.network import far_end, parting
 from faultcli.network.methods import classical_solver
 from faultcli.network.network import Conditions
 from faultcli.solver import inverse
@@ -56,3 +57,18 @@ couplings: [{lines: [AB, CD], x0: 0.2}]
     faults = classical_solver(case, Conditions()).faults(Places.at_buses(np.array([1])), fault_types(["slg"]))
     # I0 = -j1 induces a drop of 0.2 along CD.
     assert faults.voltages(np.array([0, 0]), np.array([2, 3]))[0, 0] == pytest.approx([0.1, -0.1])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_opened_switch_equals_the_network_without_it(write_case, monkeypatch, seed):
+    monkeypatch.setattr(inverse, "DENSE_UP_TO", 0 if seed % 4 == 0 else 200)
+    case = faultcli.load_case(write_case(random_case(seed, 30, ungrounded=0.5, meshes=0.1 * (seed % 5), unfed=2)))
+    network = classical_solver(case, Conditions()).network
+    terminals = np.flatnonzero(network.topology.closed_switch_terminals)
+    found, doubtful = parting.parted(network, terminals, with_zero=True)
+    assert doubtful.sum() < len(terminals)
+    for row in np.flatnonzero(~doubtful):
+        without = far_end.one_unit_less(network, case.terminal_element[terminals[row]])
+        expected = np.array(without.thevenin(case.terminal_bus[terminals[[row]]]))[:, 0]
+        count = 4 if expected[0] else 1  # of a dead bus, only that it is dead
+        np.testing.assert_allclose(np.array(found)[:count, row], expected[:count], rtol=1e-6)

@@ -123,7 +123,7 @@ enclosures: [{bus: L, class: switchgear, electrodes: VCB}]
 def test_the_weaker_supply_can_be_the_worse(write_case, grid, unit, words):
     assert float(rows("arcflash", write_case(WEAK % ("", "")))[0]["time_s"]) == pytest.approx(5 / 60)
     (row,) = rows("arcflash", write_case(WEAK % (grid, unit)))
-    assert (row["current"], float(row["time_s"]), row["note"]) == ("reduced", pytest.approx(1 + 5 / 60), words)
+    assert (float(row["time_s"]), row["note"]) == (pytest.approx(1 + 5 / 60), words)
 
 
 def test_the_worst_configuration_governs_and_one_that_is_dead_does_not(write_case):

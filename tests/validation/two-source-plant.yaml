@@ -10,14 +10,14 @@ grids:
 generators:
 - {id: G, bus: Gen, r1: 0.04, x1: 1.34, x1_transient: 2.26}
 motors:
-- {id: M1, bus: Main, mva: 100, r1: 0.15, x1: 3.51 pu}
-- {id: M2, bus: MCC, mva: 100, r1: 3 pu, x1: 25.0 pu}
+- {id: M1, bus: Main, r1: 0.15, x1: 3.51 pu}
+- {id: M2, bus: MCC, r1: 3 pu, x1: 25.0 pu}
 transformers:
 - {id: T, hv: Main, lv: LV, r1: 0.5, x1: 3.25, connection: Dyn1}
 lines:
 - {id: Incomer, from: Utility, to: Main, r1: 0.0413, x1: 0.0894}
 - {id: Link, from: Main, to: Gen, r1: 0.0547, x1: 0.0514}
-- {id: Cable, from: LV, to: MCC, r1: 1.38, x1: 1.43}
+- {id: Cable, from: LV, to: MCC, r1: 1.38 pu, x1: 1.43 pu}
 breakers:
 - {id: Feed, bus: Utility, element: Incomer, cycles: 5}
 - {id: Tie, bus: Main, element: Link, cycles: 5}
