@@ -11,6 +11,7 @@ from faultcli.errors import CaseError, quoted
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {None, "!"} | {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "null", "map", "seq")}
+_LONG_TEXT = 100_000
 _LOOK_ALIKES = {
     "\t": "Use spaces, not tabs.",
     "\xa0": "There is a no-break space here or on the line above. Retype it as a plain space.",
@@ -32,6 +33,8 @@ class Mapping(dict[str, Any]):
 
 def parse_yaml(text: str, file: str) -> Any:
     """The one document in `text` as str, list and Mapping; None when there is none."""
+    if len(text) > _LONG_TEXT and (tree := _by_short_cut(text, file)) is not None:
+        return tree
     try:
         return _Builder(text, file).document()
     except yaml.MarkedYAMLError as error:
@@ -40,6 +43,32 @@ def parse_yaml(text: str, file: str) -> Any:
         control = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, control.start()) + 1 if control else None
         raise file_error(file, "the file holds a control character. Delete it.", line) from None
+
+
+def _by_short_cut(text: str, file: str) -> Any:
+    """None if anything is out of the ordinary. The whole parser then says what."""
+    from faultcli.case.plain_rows import shortened
+
+    short, runs = shortened(text)
+    builder = _Builder(short, file)
+    builder.runs = runs
+    try:
+        tree = builder.document() if runs else None
+    except (yaml.YAMLError, CaseError):
+        return None
+    return None if builder.runs else tree
+
+
+def _plain_rows(first_line: int, rows: list[str]) -> list[Mapping]:
+    mappings = []
+    for line, row in enumerate(rows, first_line):
+        words = row.replace(": ", ", ").split(", ")
+        mapping = Mapping(zip(words[::2], words[1::2], strict=True))
+        if 2 * len(mapping) != len(words):
+            raise yaml.YAMLError("a key is given twice")
+        mapping.line = line
+        mappings.append(mapping)
+    return mappings
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> CaseError:
@@ -63,6 +92,7 @@ class _Builder:
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.sizes: dict[int, int] = {}
         self.aliased_values = 0
+        self.runs: dict[str, tuple[int, list[str]]] = {}  # of plain rows that are still to come
 
     def document(self) -> Any:
         documents: list[Any] = []
@@ -92,7 +122,10 @@ class _Builder:
         else:
             value = []
             while type(item := self.next()) is not yaml.SequenceEndEvent:
-                value.append(self.node(item, depth + 1))
+                if self.runs and type(item) is yaml.ScalarEvent and item.value in self.runs and depth == 1:
+                    value += _plain_rows(*self.runs.pop(item.value))
+                else:
+                    value.append(self.node(item, depth + 1))
         if event.anchor:
             self.anchors[event.anchor] = value, self.size(value)
         return value

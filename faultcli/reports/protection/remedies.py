@@ -63,7 +63,7 @@ def pair_remedy(devices: Devices, gaps: Gaps, row: int, needed_s: float) -> str:
             return f"{sees}, and {stage_name(devices, backup)} does: shorten that reach"
         setting = f"its pickup of {amperes(pickup_a[backup])} must be above {amperes(gaps.backup_a[row])}"
         return f"{sees}, while {stage_name(devices, backup)} runs: {setting}"
-    short_s = needed_s - gaps.gap_s[row]
+    short_s = needed_s - (gaps.backup_trip_s[row] - gaps.clear_s[row])
     change = _change_of_time(devices, backup, gaps.backup_trip_s[row], short_s)
     other = f"{stage_name(devices, backup)} needs a slower curve, or {stage_name(devices, primary)} a faster one"
     return f"{short_s:.3g} s short at {amperes(gaps.primary_a[row])}: {change or other}"

@@ -23,7 +23,7 @@ from faultcli.studies.request import open_solver
 
 RELAY_GAP_S = 0.12
 _TRIPLES_AT_ONCE = 250_000
-_TRIES_AT_ONCE = 400_000
+_TRIES_AT_ONCE = 30_000  # few enough to stay in the processor's cache
 _NO_SHARE = 1e-6  # of the fault's current
 _JUST = 1e-6  # how far beside a corner of a curve it is tried
 _WEAKER_POINTS = 12
@@ -86,6 +86,7 @@ def least_gaps(scheme: Scheme, sites: Sites, types: Sequence[FaultType]) -> Gaps
         by_kind = meter.readings(devices, pair_site, pair_device)
         of_sources = ShuntMeter(without_motors, sites.take(rows), types) if without_motors else meter
         shares = of_sources.shares(pair_site, devices.terminal[pair_device])
+        of_kinds = []
         for kind, readings in enumerate(by_kind):
             found = devices.stage_currents(readings)
             picks_up = np.isfinite(soonest(devices.trip_s(found.stage, found.current_a), found.first)[0])
@@ -95,8 +96,9 @@ def least_gaps(scheme: Scheme, sites: Sites, types: Sequence[FaultType]) -> Gaps
             feeds = way * shares[kind, of_backup].real > -_NO_SHARE
             kept = np.flatnonzero(picks_up[of_backup] & faces[of_primary] & carries & feeds)
             race = _Race(devices, found, of_primary[kept], of_backup[kept])
-            gaps = race.at(race.worst_strength(), rows[site[kept]], kind)
-            parts.append(gaps.take(worst_of_each_pair(gaps)))
+            of_kinds.append(race.at(race.worst_strength(), rows[site[kept]], kind))
+        gaps = joined(of_kinds)
+        parts.append(gaps.take(worst_of_each_pair(gaps)))
     every = joined(parts)
     return every.take(worst_of_each_pair(every))
 
