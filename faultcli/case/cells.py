@@ -8,6 +8,7 @@ import numpy as np
 
 from faultcli import limits
 from faultcli.case import values
+from faultcli.case.conductor_names import parse_conductors
 from faultcli.case.connections import parse_vector_group, parse_winding
 from faultcli.case.field import BOUNDS, SYNONYMS, WORDS, Field
 from faultcli.case.rows import Rows
@@ -201,6 +202,8 @@ def parse_cell(field: Field, cell: Any, unit: str) -> Any:
             return _choice(cell, field.choices)
         case "winding":
             return parse_winding(cell)
+        case "conductors":
+            return parse_conductors(cell)
         case "group":
             return parse_vector_group(cell)
         case "names":

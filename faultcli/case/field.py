@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 
 class Field(NamedTuple):
-    """`kind` is name, bus, text, flag, choice, winding, group, names, tree, number, numbers (figures with slashes
-    between), or a complex measure: a family of values.MEASURES.
+    """`kind` is name, bus, text, flag, choice, winding, group, conductors, names, tree, number, numbers (figures
+    with slashes between), or a complex measure: a family of values.MEASURES.
     """
 
     kind: str

@@ -90,6 +90,10 @@ _PAIRS = ("hm", "hl", "ml")
 _PARALLEL = Field("number", "how many of them, side by side", bounds="count")
 _LOAD_CONNECTION = {"connection": Field("winding", "`D` (default), `Y` or `YN`"), **_neutral()}
 _ENDS = {"from": _bus("the bus at one end"), "to": _bus("the bus at the other end")}
+_CONDUCTORS = {
+    "phases": Field("conductors", "its conductors, in the order of its matrices: `cb`, `abcn` (default `abc`)"),
+    "to_phases": Field("conductors", "those that they join at the `to` end, if others; `g` is ground"),
+}
 
 _LINE = {
     **_impedance("1", "series impedance", "conductor", *_MATRIX),
@@ -106,10 +110,14 @@ _LINE = {
     "insulation": Field("choice", "of a named conductor, for its damage curve", choices=("pvc", "xlpe")),
     **_X_R,
     "parallel": _PARALLEL,
-    "b1": Field("susceptance", "total charging", real=True),
-    "b0": Field("susceptance", "total zero-sequence charging", real=True),
-    "zabc": Field("tree", "3 by 3 phase impedance matrix, in place of z1 and z0", rivals=("geometry", *_SERIES)),
+    "b1": Field("susceptance", "total charging", rivals=("cabc",), real=True),
+    "b0": Field("susceptance", "total zero-sequence charging", rivals=("cabc",), real=True),
+    "zabc": Field("tree", "phase impedance matrix, in place of z1 and z0", rivals=("geometry", *_SERIES)),
     "zabc_unit": Field("text", "the unit of the bare entries of `zabc`"),
+    "cabc": Field("tree", "phase capacitance matrix, in place of b1 and b0", rivals=("b1", "b0")),
+    "cabc_unit": Field("text", "the unit of the bare entries of `cabc`, such as `nF/mi` or `uS/mi`"),
+    "transposed": Field("flag", "`false` uses a three-phase `zabc` or `geometry` as it is (default `true`)"),
+    **_CONDUCTORS,
     "geometry": Field("tree", "conductors and their positions, in place of z1 and z0", rivals=("zabc", *_SERIES)),
     **_OWN_BASE,
     "end_temperature": Field("number", "IEC 60909 minimum case: conductor temperature", "°C", "positive"),
@@ -230,6 +238,10 @@ _SECTIONS: dict[str, dict[str, Field]] = {
             "numbers", "rated voltages, hv first: `220/20`, `13.8 kV/480Y/277 V` (default the buses')", "kV", "positive"
         ),
         "connection": Field("group", "vector group, hv first: `Dyn11`, `YNyn0d1`, `YNa0`, `delta/wye-grounded`"),
+        "hv_phases": Field("conductors", "makes it single-phase: `b` is phase to ground, `ab` phase to phase"),
+        "mv_phases": Field("conductors", "the same for the mv winding (default `hv_phases`)"),
+        "lv_phases": Field("conductors", "the same for the lv winding (default `hv_phases`)"),
+        "centre_tap": Field("flag", "single-phase: the lv winding has the legs a and b, and its middle is grounded"),
         **_impedance("1", "short-circuit impedance of a two-winding unit; ohms are seen from hv"),
         **_impedance("0", "its zero-sequence impedance (default `z1`)"),
         **{
@@ -249,6 +261,8 @@ _SECTIONS: dict[str, dict[str, Field]] = {
             "number", "its impedance is that much lower; under `--minimum`, higher", "ratio", "tolerance"
         ),
         "parallel": _PARALLEL,
+        "magnetizing": Field("impedance", "no-load admittance on its rating: `0.2-j0.5 %`; a real number is inductive"),
+        "magnetizing_at": Field("choice", "its winding, if not the second", choices=("hv", "mv", "lv")),
         "zm0": Field("impedance", "zero-sequence magnetizing impedance (default open)"),
         "z0_hv_share": Field(
             "number", "two windings: the part of z0 on the hv side of `zm0` (default 0.5)", "ratio", "share"
@@ -271,7 +285,7 @@ _SECTIONS: dict[str, dict[str, Field]] = {
         "length": Field("number", "length, with its unit", "km", "positive"),
         **_LINE,
     },
-    "switches": {**_ROW, **_ENDS, "closed": Field("flag", "default `true`")},
+    "switches": {**_ROW, **_ENDS, "closed": Field("flag", "default `true`"), **_CONDUCTORS},
     "groundings": {
         **_ROW,
         "bus": _bus(),
@@ -412,6 +426,7 @@ _OWN_SPELLINGS = {
     "transformers": {
         "hv": [Spelling("from")],
         "lv": [Spelling("to")],
+        "centre_tap": [Spelling("center_tap")],
         "z_mva": [Spelling("z_kva", "kVA")],
         "z1": [Spelling("uk", "%"), Spelling("%z", "%")],
         **{f"z1_{pair}": [Spelling(f"uk_{pair}", "%")] for pair in _PAIRS},
@@ -437,7 +452,7 @@ SETTINGS = {
     "prefault": Field(
         "choice",
         "the state before the fault (default `given` if any bus has `v`, else `flat`)",
-        choices=("flat", "given", "flow"),
+        choices=("flat", "given", "flow", "no-load"),
     ),
     "encoding": Field("text", "of its CSV tables, such as `cp1251` (default UTF-8, or else Windows-1252)"),
     "left_out": Field("tree", "a list of what feeds faults and is not in the case. Every result notes it"),

@@ -123,7 +123,7 @@ def _differ(first_kv: np.ndarray, second_kv: np.ndarray) -> np.ndarray:
 def _refuse_mixed_kv(section: Section, bus_ids: list[str], kv: np.ndarray) -> None:
     start = section.buses["from"]
     end = section.buses["to"]
-    section.refuse(start == end, "to", "both ends are on the same bus. Correct one.")
+    section.refuse((start == end) & ~section.has("to_phases"), "to", "both ends are on the same bus. Correct one.")
     section.refuse(
         _differ(kv[start], kv[end]),
         "to",

@@ -26,6 +26,7 @@ from faultcli.model.equipment import (
     Switches,
     Transformers,
 )
+from faultcli.model.phasing import Phasing
 
 if TYPE_CHECKING:
     from faultcli.model.enclosures import Enclosures
@@ -99,6 +100,7 @@ class Case:
     configurations: Mapping[str, Configuration]
     protection: "Protection | None" = None
     enclosures: "Enclosures | None" = None
+    phasing: Phasing | None = None  # of a case that has unbalanced elements
     configuration: str = ""  # the one that this copy is in; none for the case as written
     warnings: tuple[Problem, ...] = ()  # with the doubts that matter in every study
     remarks: tuple[Problem, ...] = ()  # on what is assumed or left out
@@ -114,6 +116,30 @@ class Case:
     @cached_property
     def base_ohm(self) -> np.ndarray:
         return base_impedance_ohm(self.base_mva, self.bus_kv)
+
+    @cached_property
+    def bus_phases(self) -> np.ndarray:
+        """(buses, 3): marks the phases that each bus has."""
+        if self.phasing is None:
+            return np.ones((len(self.bus_ids), 3), bool)
+        from faultcli.model.phases.layout import bus_phases
+
+        return bus_phases(self, self.phasing)
+
+    def terminal_phases(self, terminals: np.ndarray) -> np.ndarray:
+        """(terminals, 3): marks the phases that each is joined to."""
+        of_bus = self.bus_phases[self.terminal_bus[terminals]]
+        return of_bus if self.phasing is None else of_bus & self.phasing.terminal_phases[terminals]
+
+    @property
+    def is_unbalanced(self) -> bool:
+        """In more than passive dead ends, so that every fault is solved phase by phase."""
+        return self.phasing is not None and not self.phasing.only_dead_ends
+
+    def require_balanced(self, what: str) -> None:
+        """For whatever only the sequence networks can answer. Passive dead ends do not bar it."""
+        if self.phasing:
+            self.phasing.require_balanced(what)
 
     @property
     def notes(self) -> list[str]:

@@ -140,6 +140,7 @@ class Transformers(NamedTuple):
     oltc: np.ndarray
     tolerance: np.ndarray  # z1 and z0 are at its lower end
     z0_hv_share: np.ndarray  # of a two-winding unit's z0: the part on the hv side of zm0
+    magnetizing: np.ndarray  # (n, 3) the no-load admittance across each winding, behind that winding's ideal ratio
 
     @property
     def pair_mva(self) -> np.ndarray:

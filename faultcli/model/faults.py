@@ -31,6 +31,7 @@ KINDS = {
 ALL_KINDS = ("3ph", "slg", "ll", "dlg")
 _ALIASES = {alias: name for name, kind in KINDS.items() for alias in (name, *kind.aliases)}
 _CYCLIC = {"".join(sorted(phases)): phases for phases in ("a", "b", "c", "ab", "bc", "ca", "abc")}
+_CHOICES = {1: ("a", "b", "c"), 2: ("ab", "bc", "ca"), 3: ("abc",)}
 
 
 class FaultImpedance(NamedTuple):
@@ -54,6 +55,24 @@ class FaultType(NamedTuple):
     phases: str
     zf: FaultImpedance | None = None  # None is a bolted fault, or a clean gap
     zp: FaultImpedance | None = None
+    named: bool = False  # its phases were asked for. If not, an unbalanced network takes those of the highest current
+
+    @property
+    def choices(self) -> list["FaultType"]:
+        """This fault on each set of phases that it may be on."""
+        if self.named:
+            return [self]
+        return [self._replace(phases=phases, named=True) for phases in _CHOICES[len(self.phases)]]
+
+    @property
+    def on_phases(self) -> np.ndarray:
+        """Marks them among a, b and c."""
+        return np.array([phase in self.phases for phase in "abc"])
+
+    def fits(self, phases: np.ndarray) -> np.ndarray:
+        """Marks the places that can have this fault. `phases`, of shape (places, 3), marks those that they have."""
+        usable = phases[:, self.on_phases] if self.named else phases
+        return usable.sum(axis=1) >= len(self.phases)
 
     @property
     def is_series(self) -> bool:
@@ -118,6 +137,28 @@ class Places(NamedTuple):
     def take(self, rows: np.ndarray | slice) -> "Places":
         return Places(self.bus[rows], self.line[rows], self.at[rows])
 
+    def phases(self, case: Case) -> np.ndarray:
+        """(places, 3): marks the phases that each has. Those of a line are named as at its `from` end."""
+        phases = case.bus_phases[self.bus]
+        on_line = self.line != NONE
+        phases[on_line] = case.terminal_phases(case.first_terminal[case.lines.element[self.line[on_line]]])
+        return phases
+
+    def allow(self, case: Case, types: Sequence[FaultType]) -> np.ndarray:
+        """By kind of fault and place: whether the place has the phases for it."""
+        if case.phasing is None:
+            return np.ones((len(types), len(self.bus)), bool)
+        phases = self.phases(case)
+        return np.array([fault.fits(phases) for fault in types])
+
+    def misfit(self, case: Case, location: str, fault: FaultType) -> str:
+        """Why the first place cannot have a fault."""
+        own = "".join(np.array(list("abc"))[self.phases(case)[0]])
+        has = f"only phase{'s' * (len(own) > 1)} {own}" if own else "no phase"
+        where = f"bus {location}" if self.line[0] == NONE else location
+        on = f" on {fault.phases}" if fault.named else ""
+        return f"{where} has {has}, so it can have no {fault.kind} fault{on}. Choose another fault or place."
+
     def far_bus(self, case: Case) -> np.ndarray:
         """The `to` bus of a point's line; for a bus, itself."""
         far = self.bus.copy()
@@ -168,14 +209,16 @@ def fault_types(
         raise BadValue("zp has no meaning for an open conductor. Use zf for an impedance in place of the gap.")
     if phases is None:
         return types
+    if phases.strip().lower() == "all":
+        return [choice for fault in types for choice in fault.choices]
     chosen = _CYCLIC.get("".join(sorted(re.sub(r"[\s,-]", "", phases.lower()))))
     if chosen is None:
-        raise BadValue(f"{quoted(phases)} is no set of phases. Use a, b, c, ab, bc or ca.")
+        raise BadValue(f"{quoted(phases)} is no set of phases. Use a, b, c, ab, bc, ca or all.")
     for fault in [fault for fault in types if not fault.is_balanced] or types:
         if len(fault.phases) != len(chosen):
             wanted = ("one phase, such as a", "two phases, such as bc", "all three phases")[len(fault.phases) - 1]
             raise BadValue(f"the phases {quoted(phases)} do not fit a {fault.kind} fault, which takes {wanted}.")
-    return [fault if fault.is_balanced else fault._replace(phases=chosen) for fault in types]
+    return [fault if fault.is_balanced else fault._replace(phases=chosen, named=True) for fault in types]
 
 
 def shunt_types(kinds: Sequence[str], zf: str | None = None, zp: str | None = None) -> list[FaultType]:

@@ -26,29 +26,54 @@ WIRE_KEYS = ("conductor", "resistance", "gmr", "position")
 _MOST_WIRES = 24
 
 
-def from_matrix(tree: Any, default_unit: str) -> tuple[np.ndarray, int]:
-    """Three rows of three impedances, and the measure that they share."""
-    rows = tree if isinstance(tree, list) else []
-    if len(rows) != 3 or not all(_is_list_of_text(row, 3) for row in rows):
-        raise BadValue("write three rows of three impedances: [[zaa, zab, zac], [zba, zbb, zbc], [zca, zcb, zcc]].")
-    entries = [values.parse_measure(cell, "impedance", default_unit) for row in rows for cell in row]
+def from_matrix(tree: Any, default_unit: str, size: int = 3) -> tuple[np.ndarray, int]:
+    """A row of impedances for each conductor, and the measure that they share."""
+    entries = [values.parse_measure(cell, "impedance", default_unit) for cell in _square(tree, size, "impedances")]
     units = {unit for value, unit, _ in entries if value != 0 or unit == values.OPEN}
     if len(units) != 1 or values.OPEN in units:
         raise BadValue("its entries need one kind of unit. Put it on each of them, or give zabc_unit.")
     if any(form == values.REAL and value != 0 for value, _, form in entries):
         raise BadValue("an entry is a real number, so it has no angle. Write it as 0.3+j1.0 or j1.0.")
-    matrix = np.array([value for value, _, _ in entries]).reshape(3, 3)
+    return _symmetric(np.array([value for value, _, _ in entries]).reshape(size, size)), units.pop()
+
+
+def from_capacitances(tree: Any, default_unit: str, size: int) -> tuple[np.ndarray, int]:
+    """The same for the nodal matrix of capacitances or susceptances."""
+    entries = [values.parse_measure(cell, "susceptance", default_unit) for cell in _square(tree, size, "capacitances")]
+    units = {unit for value, unit, _ in entries if value != 0} or {values.FARAD}
+    if len(units) != 1 or values.PU in units:
+        raise BadValue("its entries need one kind of unit, such as nF/mi. Put it on each of them, or give cabc_unit.")
+    matrix = np.array([value for value, _, _ in entries]).reshape(size, size)
+    if matrix.imag.any() or (np.diag(matrix).real < 0).any():
+        raise BadValue("its entries are real numbers, and not negative on the diagonal. Leave out any j.")
+    return _symmetric(matrix.real), units.pop()
+
+
+def _square(tree: Any, size: int, what: str) -> list[str]:
+    rows = tree if isinstance(tree, list) else []
+    if len(rows) == size and all(_is_list_of_text(row, size) for row in rows):
+        return [cell for row in rows for cell in row]
+    if size == 3:
+        raise BadValue(
+            f"write three rows of three {what}: [[zaa, zab, zac], [zba, zbb, zbc], [zca, zcb, zcc]]. "
+            "For a line of more or fewer conductors, give its phases."
+        )
+    raise BadValue(f"its phases call for {size} by {size} {what}. Write a row in brackets for each, as [[zaa]].")
+
+
+def _symmetric(matrix: np.ndarray) -> np.ndarray:
     if abs(matrix - matrix.T).max() > 1e-3 * abs(matrix).max():
         raise BadValue("the matrix is not symmetric, as that of a line is. Check zab against zba, and so on.")
-    return (matrix + matrix.T) / 2, units.pop()
+    return (matrix + matrix.T) / 2
 
 
-def from_geometry(tree: Any, frequency_hz: float, temperature_c: float) -> np.ndarray:
+def from_geometry(tree: Any, frequency_hz: float, temperature_c: float, size: int = 3) -> np.ndarray:
     """Zabc in ohm/km, with the ground wires, which are grounded at every tower, eliminated."""
     keys = _keys(tree, GEOMETRY_KEYS, ("positions",))
     unit = _text(keys, "unit", "")
-    if not isinstance(keys["positions"], list) or len(keys["positions"]) != 3:
-        raise BadValue("positions must be those of the three phases: [[xa, ya], [xb, yb], [xc, yc]].")
+    if not isinstance(keys["positions"], list) or len(keys["positions"]) != size:
+        whose = "the three phases" if size == 3 else f"its {size} conductors"
+        raise BadValue(f"positions must be those of {whose}: [[xa, ya], [xb, yb], [xc, yc]].")
     wires = [(*_bundle(keys, unit, temperature_c), _position(position, unit)) for position in keys["positions"]]
     ground_wires = keys.get("ground_wires") or []
     if not isinstance(ground_wires, list) or len(ground_wires) > _MOST_WIRES:
@@ -68,7 +93,7 @@ def from_geometry(tree: Any, frequency_hz: float, temperature_c: float) -> np.nd
     # De = 658.9 sqrt(rho / f) metres, and z_ik = r_earth + j 4 pi f 1e-4 ln(De / d_ik), with d_ii the GMR.
     depth_m = 658.9 * math.sqrt(resistivity / frequency_hz)
     z = np.diag(ohm_per_km) + math.pi * frequency_hz * 1e-4 * (math.pi + 4j * np.log(depth_m / distance_m))
-    return z[:3, :3] - z[:3, 3:] @ np.linalg.solve(z[3:, 3:], z[3:, :3])
+    return z[:size, :size] - z[:size, size:] @ np.linalg.solve(z[size:, size:], z[size:, :size])
 
 
 def _conductor(keys: dict[str, Any], unit: str, temperature_c: float) -> tuple[float, float]:

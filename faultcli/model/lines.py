@@ -13,16 +13,34 @@ from faultcli.model import impedance
 from faultcli.model.cables import Cables, read_cables
 from faultcli.model.equipment import CONDUCTS, MISSING, OPEN, Couplings, Lines
 from faultcli.model.impedance import NO_KV, Base, Impedances
+from faultcli.model.phasing import PhaseLines
 from faultcli.solver.graph import components
 from faultcli.solver.phasors import POSITIVE, TO_PHASES, TO_SEQUENCES, ZERO
 
 
-def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: np.ndarray) -> Lines:
+def read_lines(
+    section: Section, base_mva: float, frequency_hz: float, bus_kv: np.ndarray
+) -> tuple[Lines, tuple[PhaseLines, ...]]:
+    """Also the matrices of those that are unbalanced."""
     start = section.buses["from"]
     end = section.buses["to"]
     base = impedance.own_base(section, base_mva, bus_kv[start])._replace(length_km=section.number("length"))
-    z012 = _sequence_matrices(section, base, frequency_hz)
+    by_conductor = section.has("phases", "to_phases", "cabc") | ~section.flag("transposed", True)
+    section.refuse(section.own("cabc_unit") & ~section.has("cabc"), "cabc_unit", "there is no cabc for cabc_unit.")
+    z012 = _sequence_matrices(section, base, frequency_hz, ~by_conductor)
     transposed = np.full((3, len(section)), np.nan, complex)
+    b1 = _charging(section, "b1", base, frequency_hz)
+    b0 = _charging(section, "b0", base, frequency_hz)
+    groups = []
+    if by_conductor.any():
+        from faultcli.model.phases.lines import phase_lines, read_alike, sequence_values
+
+        groups = read_alike(section, base, frequency_hz)
+    for each in groups:
+        if each.z is not None:
+            transposed[POSITIVE, each.rows], transposed[ZERO, each.rows] = sequence_values(each.z, each.start)
+        if each.b is not None:
+            b1[each.rows], b0[each.rows] = sequence_values(each.b, each.start)
     for row, matrix in z012.items():
         transposed[:, row] = np.diag(matrix)
     impedances = Impedances(section)
@@ -35,7 +53,7 @@ def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: n
         impedance.refuse_zero(section, z, suffix, "Give its real value, or make it a row of switches.")
     impedances.warn_unused()
     circuits = section.number("parallel", 1)
-    return Lines(
+    lines = Lines(
         element=section.elements,
         from_bus=start,
         to_bus=end,
@@ -43,8 +61,8 @@ def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: n
         z2=z2 / circuits,
         z0=z0 / circuits,
         zero_path=zero_path,
-        b1=_charging(section, "b1", base, frequency_hz) * circuits,
-        b0=_charging(section, "b0", base, frequency_hz) * circuits,
+        b1=b1 * circuits,
+        b0=b0 * circuits,
         length_km=section.number("length"),
         end_temperature_c=section.number("end_temperature"),
         warming=np.column_stack(
@@ -59,6 +77,7 @@ def read_lines(section: Section, base_mva: float, frequency_hz: float, bus_kv: n
         cable=cables.by_row,
         z012={row: matrix / circuits[row] for row, matrix in z012.items()},
     )
+    return lines, phase_lines(section, groups, lines) if groups else ()
 
 
 def _positive_sequence(
@@ -107,8 +126,8 @@ def _charging(section: Section, key: str, base: Base, frequency_hz: float) -> np
     return np.nan_to_num(value.real * np.where(unit == values.PU, 1 / base.per_pu, omega * length_km / base.per_ohm))
 
 
-def _sequence_matrices(section: Section, base: Base, frequency_hz: float) -> dict[int, np.ndarray]:
-    """Z012 = A^-1 Zabc A of one circuit, for the rows that give zabc or geometry."""
+def _sequence_matrices(section: Section, base: Base, frequency_hz: float, wanted: np.ndarray) -> dict[int, np.ndarray]:
+    """Z012 = A^-1 Zabc A of one circuit, for the wanted rows that give zabc or geometry."""
     section.refuse(section.own("zabc_unit") & ~section.has("zabc"), "zabc_unit", "there is no zabc for zabc_unit.")
     given = section.has("zabc", "geometry")
     if not given.any():
@@ -124,7 +143,7 @@ def _sequence_matrices(section: Section, base: Base, frequency_hz: float) -> dic
     matrices = {}
     length_km = section.number("length")
     zabc, geometry, units = (section.objects(key) for key in ("zabc", "geometry", "zabc_unit"))
-    for row in np.flatnonzero(given & section.sound).tolist():
+    for row in np.flatnonzero(given & wanted & section.sound).tolist():
         key = "geometry" if zabc[row] is None else "zabc"
         try:
             if zabc[row] is None:

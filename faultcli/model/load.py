@@ -22,12 +22,14 @@ from faultcli.model.case import Case, Written
 from faultcli.model.clocks import bus_clocks
 from faultcli.model.configurations import read_configurations
 from faultcli.model.doubts import raise_doubts
-from faultcli.model.equipment import Ratings, Switches
+from faultcli.model.equipment import HV, Ratings, Switches
 from faultcli.model.grids import iec_data, read_grids
 from faultcli.model.inverters import read_inverters
 from faultcli.model.lines import read_couplings, read_lines
 from faultcli.model.machines import read_generators, read_motors
 from faultcli.model.passive import read_groundings, read_loads
+from faultcli.model.phases.transformers import read_coils, single_phase_units
+from faultcli.model.phasing import PhaseLines
 from faultcli.model.plausibility import warn_of_implausible
 from faultcli.model.scenarios import read_scenarios
 from faultcli.model.station_units import unit_transformers
@@ -109,7 +111,7 @@ def _freeze(value: object) -> None:
     """Make every array read-only, so that no study can change the case under another."""
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
-    elif isinstance(value, tuple) and hasattr(value, "_fields"):
+    elif isinstance(value, tuple) and (hasattr(value, "_fields") or (value and isinstance(value[0], PhaseLines))):
         for part in value:
             _freeze(part)
 
@@ -135,12 +137,15 @@ def _on_common_base(file: CaseFile) -> Case:
     frequency_hz = file.frequency_hz
 
     rated_kv = by_winding(sections["transformers"], "kv")
+    coils = read_coils(sections["transformers"])
+    rated_kv = rated_kv * coils.line_over_rated
     kv = base_kv(sections, rated_kv)
     if file.log.problems and np.isnan(kv).any() and _kv_may_be_lost(file):
         kv = np.nan_to_num(kv, nan=1.0)  # a broken row may have cut the way to these buses: do not blame them too
 
-    transformers = read_transformers(sections["transformers"], base_mva, kv, rated_kv)
-    lines = read_lines(sections["lines"], base_mva, frequency_hz, kv)
+    transformers = read_transformers(sections["transformers"], base_mva, kv, rated_kv, coils.line_over_rated[:, HV])
+    single_phase, transformers = single_phase_units(sections["transformers"], coils, transformers)
+    lines, phase_lines = read_lines(sections["lines"], base_mva, frequency_hz, kv)
     switches = _read_switches(sections["switches"])
     generators = read_generators(sections["generators"], base_mva, kv)
     by_section = {
@@ -162,7 +167,7 @@ def _on_common_base(file: CaseFile) -> Case:
     clocks = bus_clocks(transformers, lines, switches, in_service & sound, len(kv), element_ids)
     for row, message in clocks.clashes:
         sections["transformers"].rows.refuse(row, "connection", message)
-    return Case(
+    case = Case(
         path=file.path,
         contents=file.contents,
         written={name: Written(section.rows.file, section.rows.lines) for name, section in sections.items()},
@@ -201,6 +206,13 @@ def _on_common_base(file: CaseFile) -> Case:
         scenarios={},
         configurations={},
     )
+    if not (phase_lines or len(single_phase.row) or sections["switches"].has("phases", "to_phases").any()):
+        return case
+    from faultcli.model.phases.layout import phasing
+    from faultcli.model.phases.lines import read_poles
+
+    poles = read_poles(sections["switches"])
+    return case if file.log.problems else replace(case, phasing=phasing(case, file, phase_lines, poles, single_phase))
 
 
 def _read_switches(section: Section) -> Switches:

@@ -15,6 +15,7 @@ from faultcli.model.doubts.impedances import (
     MOST_RESISTANCE,
     OHM_PER_KM_OF_LINES,
     is_rated,
+    is_regulator,
 )
 from faultcli.model.doubts.ratings import MOST_KA
 from faultcli.model.doubts.volts import fits, own_bus
@@ -95,7 +96,7 @@ def _transformers(case: Case, section: Section) -> None:
     z1 = np.fmin.reduce(abs(units.z1) * to_own, axis=1)
     r1 = np.fmax.reduce(np.where(units.z1.real > units.z1.imag, units.z1.real, 0) * to_own, axis=1)
     z0 = np.fmin.reduce(np.where(units.z0 == units.z1, np.nan, abs(units.z0)) * to_own, axis=1)
-    _per_unit(section, "z1", z1, LEAST_OF_TRANSFORMER, MOST_OF_TRANSFORMER["1"])
+    _per_unit(section, "z1", np.where(is_regulator(case), np.nan, z1), LEAST_OF_TRANSFORMER, MOST_OF_TRANSFORMER["1"])
     _per_unit(section, "r1", r1, 0, MOST_RESISTANCE)
     _per_unit(section, "z0", z0, 0, MOST_OF_TRANSFORMER["0"])
     _too_strong(case, section, np.fmin.reduce(abs(units.z1), axis=1), units.bus[:, LV])

@@ -7,7 +7,7 @@ import numpy as np
 
 from faultcli.case.connections import VectorGroup
 from faultcli.case.section import Section
-from faultcli.case.values import COMPLEX, REAL
+from faultcli.case.values import COMPLEX, PU, REAL
 from faultcli.model import impedance
 from faultcli.model.bases import base_impedance_ohm
 from faultcli.model.equipment import HL, HM, HV, LV, ML, MV, PAIR_NAMES, PAIRS, SIDES, Transformers
@@ -59,13 +59,18 @@ class _Windings(NamedTuple):
     auto: np.ndarray
 
 
-def read_transformers(section: Section, base_mva: float, bus_kv: np.ndarray, rated_kv: np.ndarray) -> Transformers:
+def read_transformers(
+    section: Section, base_mva: float, bus_kv: np.ndarray, rated_kv: np.ndarray, hv_line_over_rated: np.ndarray | float
+) -> Transformers:
+    """`rated_kv` is line to line: for a single-phase winding to neutral, sqrt 3 times its own."""
     bus = winding_buses(section)
     three = section.has("mv")
     for a, b in PAIRS:
-        same = (bus[:, a] == bus[:, b]) & (bus[:, a] >= 0)
+        same = (bus[:, a] == bus[:, b]) & (bus[:, a] >= 0) & ~section.has(f"{SIDES[b]}_phases")
         section.refuse(same, SIDES[b], f"{SIDES[a]} and {SIDES[b]} are the same bus. Correct one.")
-    _refuse_keys_of_other_kind(section, three)
+    pair_keys = [f"{letter}1_{pair}" for letter in "zx" for pair in PAIR_NAMES]
+    by_pairs = three | (section.flag("centre_tap") & section.has(*pair_keys))  # its legs are two windings
+    _refuse_keys_of_other_kind(section, three, by_pairs)
 
     kv = np.where(bus >= 0, bus_kv[bus], np.nan)
     section.refuse((np.isnan(kv) & ~np.isnan(rated_kv)).any(axis=1), "kv", f"it has a rated kv, but {NO_KV}")
@@ -73,13 +78,13 @@ def read_transformers(section: Section, base_mva: float, bus_kv: np.ndarray, rat
     mva = by_winding(section, "mva")
     mva[np.isnan(mva)] = base_mva
 
-    per_hv_ohm = 1 / base_impedance_ohm(base_mva, kv[:, HV] * ratio[:, HV])
+    per_hv_ohm = 1 / base_impedance_ohm(base_mva, kv[:, HV] * ratio[:, HV] / hv_line_over_rated)
     count = section.number("parallel", 1)
     pair_mva = np.column_stack([mva[:, pair].min(axis=1) for pair in PAIRS])
     z_mva, winding_z_mva = _impedance_bases(section, three, pair_mva, mva)
     pair_bases = [Base(base_mva / z_mva[:, pair], per_hv_ohm).of_several(count) for pair in (HM, HL, ML)]
-    r_of_losses = _load_losses(section, three, pair_mva) * base_mva / (pair_mva * count[:, None])
-    z1, z0 = _pair_impedances(section, three, pair_bases, r_of_losses, _x_r(section, mva[:, HV]))
+    r_of_losses = _load_losses(section, by_pairs, pair_mva) * base_mva / (pair_mva * count[:, None])
+    z1, z0 = _pair_impedances(section, by_pairs, pair_bases, r_of_losses, _x_r(section, mva[:, HV]))
     tolerance = section.number("tolerance", 0)
     hv_base = Base(base_mva / winding_z_mva[:, HV], per_hv_ohm).of_several(count)
     zm0 = impedance.per_unit(section, "zm0", hv_base, may_be_open=True)
@@ -117,7 +122,24 @@ def read_transformers(section: Section, base_mva: float, bus_kv: np.ndarray, rat
         oltc=section.flag("oltc"),
         tolerance=tolerance,
         z0_hv_share=section.number("z0_hv_share", 0.5),
+        magnetizing=_magnetizing(section) * (mva[:, HV] * count / base_mva)[:, None],
     )
+
+
+def _magnetizing(section: Section) -> np.ndarray:
+    """By winding: g - jb on its own rating. The current lags, whichever sign is written."""
+    y, unit, form = section.measure("magnetizing")
+    wrong = section.has("magnetizing") & ((unit != PU) | (y.real < 0) | (abs(y) >= 0.3))
+    advice = "Give it in percent of the rated current, such as 0.5% or 0.2-j0.5 %."
+    section.refuse(wrong, "magnetizing", f"magnetizing is no no-load admittance of a transformer. {advice}")
+    idle = section.own("magnetizing_at") & ~section.has("magnetizing")
+    section.refuse(idle, "magnetizing_at", "there is no magnetizing for magnetizing_at.")
+    has_mv = section.has("mv") | section.flag("centre_tap")  # the first leg of a centre tap stands there
+    named = [section.equals("magnetizing_at", side) for side in SIDES]
+    section.refuse(named[MV] & ~has_mv, "magnetizing_at", "it has no mv winding. Write hv or lv.")
+    winding = np.select(named, [HV, MV, LV], np.where(has_mv, MV, LV))
+    y = np.nan_to_num(np.where(form == REAL, -1j * y.real, y.real - 1j * abs(y.imag)))
+    return y[:, None] * (winding[:, None] == [HV, MV, LV])
 
 
 def with_high_impedances(units: Transformers) -> Transformers:
@@ -196,17 +218,16 @@ def _check_autotransformers(
     section.refuse(ungrounded & three & (windings.winding[:, LV] == "YN"), "connection", reason)
 
 
-def _refuse_keys_of_other_kind(section: Section, three: np.ndarray) -> None:
+def _refuse_keys_of_other_kind(section: Section, three: np.ndarray, by_pairs: np.ndarray) -> None:
     for key in section.keys_used:
         if key[-2:] in PAIR_NAMES or key.startswith("mv_"):
-            section.refuse(
-                section.own(key) & ~three, key, f"{key} is for three windings. Add the mv bus, or delete it."
-            )
+            fits = three if key.startswith("mv_") else by_pairs
+            section.refuse(section.own(key) & ~fits, key, f"{key} is for three windings. Add the mv bus, or delete it.")
         elif key == "z0_hv_share":
             section.refuse(section.own(key) & three, key, f"{key} is for two windings. Delete it.")
         elif key in ("z1", "r1", "x1", "z0", "r0", "x0", "pk"):
             advice = f"Give {key}_hm, {key}_hl and {key}_ml."
-            section.refuse(section.own(key) & three, key, f"{key} is for two windings. {advice}")
+            section.refuse(section.own(key) & by_pairs, key, f"{key} is for two windings. {advice}")
 
 
 def _pair_impedances(

@@ -35,6 +35,15 @@ class Solved(NamedTuple):
     adrift: bool  # some conductor is cut off from all that would set its voltage
     raised_v: np.ndarray | None = None  # by fault: what converters add to the voltage behind it
     at_limit: tuple[int, ...] = ()  # the converters that are at their limit, as elements
+    # By fault, from the phase network only, whose Thevenin impedances do not tell them. See `Levels`.
+    loop: np.ndarray | None = None
+    ungrounded: np.ndarray | None = None
+    phases: str = ""  # of its one fault
+    bus_v_before: np.ndarray | None = None  # by sequence and bus
+
+    @property
+    def by_phase(self) -> bool:
+        return self.loop is not None
 
 
 def solve_event(network: Network, event: Event) -> Solved:

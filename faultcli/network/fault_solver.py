@@ -18,6 +18,13 @@ from faultcli.solver.graph import groups
 from faultcli.solver.shunt import Thevenin
 
 
+class ByPhase(NamedTuple):
+    """What the Thevenin impedances cannot tell of faults on an unbalanced network."""
+
+    phases: np.ndarray  # (kinds, places): those that are faulted; "" where the place lacks them, and nothing flows
+    ungrounded: np.ndarray  # by place
+
+
 class Levels(NamedTuple):
     """What each kind of shunt fault draws at each place."""
 
@@ -25,6 +32,18 @@ class Levels(NamedTuple):
     current: np.ndarray  # into the fault; nan where it has no limit, at an infinite bus
     voltage: np.ndarray  # at the fault
     loop: np.ndarray  # (kinds, places): the impedance that a bolted fault puts behind the source, which sets its X/R
+    by_phase: ByPhase | None = None
+
+    @property
+    def ungrounded(self) -> np.ndarray:
+        """By place: it has no path to ground, or none that is known."""
+        return self.by_phase.ungrounded if self.by_phase else np.isnan(self.thevenin.z0)
+
+    def phases(self, types: Sequence[FaultType]) -> np.ndarray:
+        """By kind and place: the faulted phases, or "" where there is no such fault."""
+        if self.by_phase:
+            return self.by_phase.phases
+        return np.repeat([[fault.phases] for fault in types], len(self.thevenin.v), axis=1).astype("U3")
 
     @property
     def unlimited(self) -> np.ndarray:
@@ -33,7 +52,8 @@ class Levels(NamedTuple):
 
     def take(self, places: np.ndarray | slice) -> "Levels":
         thevenin = Thevenin(*(part[places] for part in self.thevenin))
-        return Levels(thevenin, self.current[..., places], self.voltage[..., places], self.loop[..., places])
+        by_phase = self.by_phase and ByPhase(self.by_phase.phases[:, places], self.by_phase.ungrounded[places])
+        return Levels(thevenin, self.current[..., places], self.voltage[..., places], self.loop[..., places], by_phase)
 
 
 class Faults(ABC):

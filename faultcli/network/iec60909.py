@@ -74,6 +74,7 @@ class IecSolver(SequenceSolver):
 
 
 def iec_solver(case: Case, out: tuple[int, ...], minimum: bool) -> IecSolver:
+    case.require_balanced("IEC 60909")
     if minimum:
         case = replace(case, transformers=with_high_impedances(case.transformers))
     return IecSolver(Corrections(Topology(case, out), minimum))

@@ -43,6 +43,7 @@ class Flow(NamedTuple):
 
 
 def solve_flow(topology: Topology, options: FlowOptions = FlowOptions()) -> Flow:  # noqa: B008
+    topology.case.require_balanced("a load flow")
     case = topology.case
     sources = case.sources
     limited = case.reactive_limits if options.reactive_limits is None else options.reactive_limits

@@ -20,7 +20,7 @@ from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin
 
 PERIODS = ("subtransient", "transient", "steady")
-PREFAULTS = ("flat", "given", "flow")
+PREFAULTS = ("flat", "given", "flow", "no-load")
 
 
 class Conditions(NamedTuple):
@@ -139,12 +139,18 @@ def build_network(case: Case, conditions: Conditions = Conditions()) -> Network:
             topology if conditions.period == PERIODS[0] else Topology(replace(case, sources=sources), conditions.out)
         )
         if mode == "given":
+            case.require_balanced("a given prefault state")
             state = prefault.given(before)
+        elif mode == "no-load":
+            from faultcli.network.no_load import no_load
+
+            state = no_load(before)
         else:
             from faultcli.network.load_flow import solve_flow
 
             state = solve_flow(before).state
-    network = Network(topology, state, f"prefault {state.description}, {conditions.period}", mode == "flow")
+    is_solved = mode in ("flow", "no-load")
+    network = Network(topology, state, f"prefault {state.description}, {conditions.period}", is_solved)
     if conditions.prefault is None and mode != case.prefault:
         network.notes.append(f"--voltage makes the prefault state flat; the case's own is {case.prefault}.")
     if mode == "given" and np.isnan(case.bus_v).all():

@@ -14,6 +14,8 @@ from faultcli.network.transformers import transformer_branches
 from faultcli.solver.graph import sum_by
 from faultcli.solver.phasors import POSITIVE
 
+NO_LOAD = "no load"
+
 
 class Rank(IntEnum):
     """Which of the sources at a node supply the power that the schedules leave over: those of the lowest rank."""
@@ -32,6 +34,11 @@ class Prefault(NamedTuple):
     load_y: np.ndarray
     current: np.ndarray  # by terminal, out of the element into its bus; switches apart
     notes: tuple[str, ...] = ()
+
+    @property
+    def has_loads(self) -> bool:
+        """At no load, all that `loaded` stands for is in but the loads and shunts."""
+        return self.loaded and self.description != NO_LOAD
 
 
 def flat(topology: Topology, v: float | np.ndarray, description: str) -> Prefault:

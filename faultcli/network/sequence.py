@@ -58,6 +58,7 @@ class SequenceNetwork:
 
     def ybus(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Triplets by node."""
+        self.topology.case.require_balanced("a study by sequence networks")
         node = self.topology.terminal_node
         return node[self.stamps.row], node[self.stamps.col], self.stamps.y
 

@@ -1,6 +1,6 @@
 """Faults from the three sequence networks: one factorization for each serves every fault."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from faultcli.errors import FaultcliError, listing
 from faultcli.model.equipment import NONE, UNLIMITED_PU
 from faultcli.model.faults import Event, FaultType, Places, has_ground_fault
 from faultcli.network import far_end, outage, transfer
+from faultcli.network.balanced_solver import BalancedSolver
 from faultcli.network.event import Solved, solve_event
-from faultcli.network.fault_solver import Faults, FaultSolver, Levels, OpenEnded, Rebuild
-from faultcli.network.network import Network
+from faultcli.network.fault_solver import Faults, Levels, OpenEnded, Rebuild
 from faultcli.solver.inverse import Singular
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin, solve_shunt
@@ -19,16 +19,12 @@ from faultcli.solver.shunt import Thevenin, solve_shunt
 _NO_VALUE = complex(np.nan, np.nan)
 
 
-class SequenceSolver(FaultSolver):
-    def networks_for(self, buses: np.ndarray) -> Iterator[tuple[Network, np.ndarray]]:
-        """Each network, with the positions in `buses` of the faults that it serves. Here one serves them all."""
-        yield self.network, np.arange(len(buses))
-
-    def faults(self, places: Places, types: Sequence[FaultType], always_z0: bool = False) -> Faults:
+class SequenceSolver(BalancedSolver):
+    def balanced_faults(self, places: Places, types: Sequence[FaultType], always_z0: bool) -> Faults:
         thevenin = self.thevenin(places, types, always_z0)
         return SequenceFaults(self, places, types, self.levels(places.bus, types, thevenin))
 
-    def event(self, event: Event) -> Solved:
+    def balanced_event(self, event: Event) -> Solved:
         network, _ = next(self.networks_for(np.array([event.faults[0].point.bus])))
         solved = solve_event(network, event)
         if (abs(solved.current) > UNLIMITED_PU).any():
@@ -72,7 +68,7 @@ class SequenceSolver(FaultSolver):
             loop = np.where(unlimited[:, 0], _NO_VALUE, loop)
         return Levels(thevenin, current, voltage, loop)
 
-    def far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
+    def balanced_far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
         buses = self.case.terminal_bus[terminals]
         parts = np.zeros((len(Thevenin._fields), len(buses)), complex)
         share = np.ones((3, len(buses)), complex)
@@ -89,6 +85,8 @@ class SequenceSolver(FaultSolver):
         """By a low-rank update of Zbus wherever that can be trusted."""
         current = np.empty((len(types), 3, len(buses)), complex)
         afresh = self.changes_more_than_itself(elements)
+        if self.dead_ends:
+            afresh |= self.dead_ends.beyond[buses]
         candidates = np.flatnonzero(~afresh)
         for network, served in self.networks_for(buses[candidates]) if len(candidates) else ():
             rows = candidates[served]

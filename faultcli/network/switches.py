@@ -25,7 +25,7 @@ class SwitchCurrents:
         self.free = np.ones(len(topology.node), bool)
         self.free[topology.node_bus] = False
         self.row = np.where(self.free, np.cumsum(self.free), _REFERENCE)
-        self.inverse = _unit_resistors(self.free.sum() + 1, self.row[self.start], self.row[self.end])
+        self.inverse = unit_resistors(self.free.sum() + 1, self.row[self.start], self.row[self.end])
 
         # A tree has fewer switches than buses.
         switch_count = np.bincount(topology.node[self.start], minlength=topology.node_count)
@@ -55,7 +55,7 @@ class SwitchCurrents:
         return z_far - z_near
 
 
-def _unit_resistors(size: int, i: np.ndarray, k: np.ndarray) -> Inverse:
+def unit_resistors(size: int, i: np.ndarray, k: np.ndarray) -> Inverse:
     """Zbus of a resistor of 1 pu between each i and k. The reference's row and column are those of the identity."""
     rows = np.r_[i, k, i, k]
     cols = np.r_[i, k, k, i]

@@ -8,7 +8,7 @@ import numpy as np
 
 from faultcli.model.case import Case
 from faultcli.model.equipment import HL, HV, MV, PAIRS, Transformers
-from faultcli.network.branches import Branches
+from faultcli.network.branches import GROUND, Branches, branches, join
 from faultcli.network.star import Leg, open_unless, star_legs, star_to_mesh
 from faultcli.network.topology import Topology
 from faultcli.network.windings import WINDINGS, neutral_impedance, shared_neutral, zero_sequence_branches
@@ -27,8 +27,9 @@ def transformer_branches(topology: Topology, sequence: int, loaded: bool) -> Bra
     present = units.bus >= 0
     terminal = case.first_terminal[units.element][:, None] + np.cumsum(present, axis=1) - 1
     a = 1 / (units.ratio * units.tap) + 0j
+    no_load = _magnetizing_branches(units, terminal, a, sequence, loaded)
     if sequence == ZERO:
-        return zero_sequence_branches(case, units, terminal, a)
+        return join([zero_sequence_branches(case, units, terminal, a), no_load])
 
     if loaded:
         phase_shift = np.radians(units.shift_deg)
@@ -37,7 +38,17 @@ def transformer_branches(topology: Topology, sequence: int, loaded: bool) -> Bra
         a = a * np.exp(1j * phase_shift)
     leakage = star_legs(units, units.z1)
     legs = [Leg(terminal[:, side], a[:, side], open_unless(present[:, side], leakage[:, side])) for side in WINDINGS]
-    return star_to_mesh(case, units.element, legs)
+    return join([star_to_mesh(case, units.element, legs), no_load])
+
+
+def _magnetizing_branches(
+    units: Transformers, terminal: np.ndarray, a: np.ndarray, sequence: int, loaded: bool
+) -> Branches:
+    """The zero sequence has it on a solidly grounded wye, unless zm0 takes its place."""
+    y = units.magnetizing * loaded
+    if sequence == ZERO:
+        y = y * (units.winding == "YN") * (~units.zn.any(axis=1) & np.isnan(units.zm0))[:, None]
+    return branches(terminal.ravel(), GROUND, y.ravel(), a.ravel())
 
 
 def pair_impedances(case: Case, zero_sequence_branches: Branches) -> tuple[np.ndarray, np.ndarray]:

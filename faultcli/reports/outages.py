@@ -6,15 +6,18 @@ import numpy as np
 
 from faultcli.errors import listing, notes_naming
 from faultcli.model.equipment import NONE
-from faultcli.render.result import Block, Column, Heading, Part, Result, View, interleave, table
+from faultcli.model.faults import Places
+from faultcli.render.result import Block, Column, Heading, Part, Result, View, interleave, table, take
 from faultcli.reports.notes import unlimited_notes
+from faultcli.reports.phases import misfit_notes
 from faultcli.reports.wording import counted, current_unit
 from faultcli.studies.outages import Outages
 
 
 def outages_result(found: Outages) -> Result:
     case = found.solver.case
-    rows = table("outages", interleave([_block(found, kind) for kind in range(len(found.types))]))
+    every = interleave([_block(found, kind) for kind in range(len(found.types))])
+    rows = table("outages", take(every, np.flatnonzero(Places.at_buses(found.buses).allow(case, found.types).T)))
     unit = current_unit(case.bus_kv[found.buses])
     columns = [
         Column("location", "Bus"),
@@ -59,6 +62,8 @@ def _notes(found: Outages) -> Iterator[str]:
     case = found.solver.case
     yield from case.notes
     yield from found.solver.notes
+    if case.phasing:
+        yield from misfit_notes(case, Places.at_buses(found.buses), case.bus_names(found.buses), found.types)
     if found.unsolved:
         names = [case.element_ids[element] for element in found.unsolved]
         yield (

@@ -16,10 +16,11 @@ from faultcli.network.network import Network
 from faultcli.network.sequence import NAMES
 from faultcli.render.numbers import rectangular
 from faultcli.render.result import Block, Column, Heading, Part, Result, Table, View, table
+from faultcli.reports.phases import conductors_label, line_matrices_view
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO, without_noise
-from faultcli.studies.show import Matrix, per_unit, ybus, zbus
+from faultcli.studies.show import Matrix, line_matrices, per_unit, ybus, zbus
 
-TABLES = ("perunit", "bases", "lines", "conductors", "ybus", "zbus")
+TABLES = ("perunit", "bases", "lines", "conductors", "phases", "ybus", "zbus")
 _NO_ROW = {
     "ybus": "bus {} shares the row of the bus that closed switches join it to.",
     "zbus": "bus {} has no path to ground in the SEQUENCE sequence, and so no entries in Zbus.",
@@ -41,6 +42,10 @@ def show_result(network: Network, names: Sequence[str], sequence: int, buses: np
             view = _conductors_view(case)
             tables.append(view.table)
             parts.append(view)
+        elif name == "phases":
+            view = line_matrices_view(case, line_matrices(case))
+            tables.append(view.table)
+            parts.append(view)
         elif name == "lines":
             tables.append(table(name, _line_constants(case)))
             parts += _line_views(case)
@@ -52,6 +57,8 @@ def show_result(network: Network, names: Sequence[str], sequence: int, buses: np
         parts += _line_views(case)
     if "perunit" in names and "conductors" not in names and case.lines.cable:
         parts.append(_conductors_view(case))
+    if "perunit" in names and "phases" not in names and case.phasing and case.phasing.lines:
+        parts.append(line_matrices_view(case, line_matrices(case)))
     return Result(case.name, tables, lambda: parts, lambda: notes)
 
 
@@ -117,7 +124,9 @@ def _zero_paths(network: Network) -> dict[int, str]:
     paths |= dict.fromkeys(np.flatnonzero(network.without_zero_data).tolist(), "not given")
     paths |= dict.fromkeys(case.couplings.element.tolist(), "mutual")
     paths |= dict.fromkeys(case.switches.element[case.switches.closed].tolist(), "closed")
-    left_out = [] if network.prefault.loaded else case.loads.element.tolist()
+    left_out = [] if network.prefault.has_loads else case.loads.element.tolist()
+    for element in np.flatnonzero(case.phasing.unbalanced).tolist() if case.phasing else ():
+        paths[element] = f"by phase: {conductors_label(case, element)}"
     paths |= dict.fromkeys(left_out + case.sources.element[~case.sources.feeds].tolist(), "left out")
     return paths
 

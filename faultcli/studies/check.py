@@ -31,8 +31,9 @@ def check(case: Case) -> Findings:
     solver = open_solver(case, Request())
     unknown = solver.network.lacks_zero_data
     known = np.flatnonzero(~unknown)
-    solver.faults(Places.at_buses(np.flatnonzero(unknown)), [THREE_PHASE])
-    z0 = solver.faults(Places.at_buses(known), [LINE_TO_GROUND]).levels.thevenin.z0
+    if case.phasing is None:  # behind a single-phase unit, any fault may need the data that are lacking
+        solver.faults(Places.at_buses(np.flatnonzero(unknown)), [THREE_PHASE])
+    ungrounded = solver.faults(Places.at_buses(known), [LINE_TO_GROUND]).levels.ungrounded
     fed = solver.prefault.v != 0
     return Findings(
         warnings=solver.network.notes,
@@ -40,7 +41,7 @@ def check(case: Case) -> Findings:
         notes=[note for note in solver.notes if note not in solver.network.notes],
         unfed=np.flatnonzero(~fed),
         fed_by_motors=np.flatnonzero(fed & ~solver.topology.fed_by(~case.sources.is_motor)),
-        ungrounded=known[fed[known] & np.isnan(z0)],
+        ungrounded=known[fed[known] & ungrounded],
         without_zero_data=np.flatnonzero(solver.network.without_zero_data),
         no_ground_faults=np.flatnonzero(unknown),
     )

@@ -21,7 +21,7 @@ class Group(NamedTuple):
 
 
 class BusLevels(NamedTuple):
-    """Arrays by kind of fault and bus; nan where a fault was not worked out."""
+    """Arrays by kind of fault and bus; nan where a fault was not worked out, or its bus lacks the phases for it."""
 
     buses: np.ndarray
     types: Sequence[FaultType]
@@ -61,10 +61,13 @@ def bus_levels(
         found.unfed[rows] = levels.thevenin.v == 0
         found.unlimited[rows] = levels.unlimited.any(axis=0)
         if has_ground_fault(its_types):
-            found.ungrounded[rows] = np.isnan(levels.thevenin.z0)
+            found.ungrounded[rows] = levels.ungrounded
         for k, fault in enumerate(its_types):
             found.current_pu[types.index(fault), rows] = largest_phase(levels.current[k])
             found.x_r[types.index(fault), rows] = x_over_r(levels.loop[k])
+    misfits = ~Places.at_buses(buses).allow(solver.case, types)
+    found.current_pu[misfits] = np.nan
+    found.x_r[misfits] = np.nan
     return found
 
 

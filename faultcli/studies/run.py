@@ -52,7 +52,10 @@ class Run:
             self.line_points = self._line_points()
             self.places = Places.of(self.line_points) if self.line_points else self._bus_places()
 
-        self.count = len(self.scenarios) + len(self.places.bus) * len(self.types)
+        self.allowed = self.places.allow(case, self.types)  # by kind and place: it has the phases for the fault
+        if self.types and not self.allowed.any():
+            raise FaultcliError(self.places.misfit(case, self.locations[0], self.types[0]))
+        self.count = len(self.scenarios) + int(self.allowed.sum())
         self.all_types = [fault.type for event in self.scenarios for fault in event.faults] or self.types
         has_break = any(fault.is_series for fault in self.all_types)
         if has_break and request.method != "classical":
@@ -112,6 +115,11 @@ class Run:
     def last_solver(self) -> FaultSolver:
         return next(iter(self._opened.values()), None) or self.solver()
 
+    @property
+    def phases_vary(self) -> bool:
+        """A kind of fault and a place do not tell on which phases a fault is."""
+        return self.case.phasing is not None or len({fault.kind for fault in self.types}) < len(self.types)
+
     @cached_property
     def locations(self) -> list[str]:
         """The name of each place."""
@@ -157,7 +165,10 @@ class Run:
 
     def _numbers_with_a_limit(self) -> Sequence[int]:
         """This also refuses what the closed forms refuse, before any row is written."""
-        return np.flatnonzero(~self.faults.levels.unlimited.T).tolist() if self.in_bulk else range(self.count)
+        if self.scenarios:
+            return range(self.count)
+        wanted = self.allowed & ~self.faults.levels.unlimited if self.in_bulk else self.allowed
+        return np.flatnonzero(wanted.T).tolist()
 
     @property
     def is_one_event(self) -> bool:
@@ -172,7 +183,11 @@ class Run:
         for number in progress.counted(self._numbers_with_a_limit(), "solving"):
             event = self.event(number)
             solver = self.solver(event.out)
-            solved_event = SolvedEvent(event, solver, solver.event(event))
+            solved = solver.event(event)
+            if solved.by_phase:  # it may have chosen the phases
+                ((fault, point),) = event.faults
+                event = event._replace(faults=(Fault(fault._replace(phases=solved.phases, named=True), point),))
+            solved_event = SolvedEvent(event, solver, solved)
             if self.count == 1:
                 self._only_event = solved_event
             yield solved_event

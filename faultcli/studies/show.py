@@ -6,11 +6,12 @@ import numpy as np
 
 from faultcli import limits
 from faultcli.errors import FaultcliError
+from faultcli.model.case import Case
 from faultcli.model.equipment import CONDUCTS, HL, MV, NONE, PAIRS
 from faultcli.network.network import Network
 from faultcli.network.transformers import pair_impedances
 from faultcli.solver.graph import sum_by
-from faultcli.solver.phasors import ZERO
+from faultcli.solver.phasors import NEGATIVE, ZERO
 
 _NO_PATH = complex(np.nan, np.nan)
 _COLUMNS_AT_ONCE = 64
@@ -52,6 +53,8 @@ def per_unit(network: Network) -> PerUnit:
     z[:, loads.element, HL] = [np.where(loads.grounded, load_z + 3 * loads.zn, _NO_PATH), load_z, load_z]
     units = case.transformers
     z[:, units.element], ratio[units.element] = pair_impedances(case, network.sequence(ZERO).branches)
+    if case.phasing:  # a single-phase unit has only its leakage impedance
+        z[np.ix_([ZERO, NEGATIVE], units.element[case.phasing.units.row])] = _NO_PATH
 
     listed = np.zeros(z.shape[1:], bool)
     listed[:, HL] = True
@@ -61,9 +64,27 @@ def per_unit(network: Network) -> PerUnit:
     return PerUnit(element, pair, np.where(np.isnan(z), _NO_PATH, z), ratio[element, pair])
 
 
+def line_matrices(case: Case) -> list[np.ndarray]:
+    """The series impedances of each group of unbalanced lines."""
+    if case.phasing is None:
+        return []
+    from faultcli.network.phases.circuit import series_impedances
+
+    return [series_impedances(case, group) for group in case.phasing.lines]
+
+
+def _on_three_phases(case: Case, buses: np.ndarray) -> np.ndarray:
+    """Those of the buses that the sequence networks hold for."""
+    case.require_balanced("a sequence matrix")
+    if case.phasing and case.phasing.beyond[buses].all():
+        raise FaultcliError(f"bus {case.bus_ids[buses[0]]} is on a lateral, and in no sequence matrix. Choose another.")
+    return buses[~case.phasing.beyond[buses]] if case.phasing else buses
+
+
 def ybus(network: Network, sequence: int, buses: np.ndarray) -> Matrix:
     """Every entry of a small matrix; of a large one, those that are not zero. Buses of one node share a row."""
     topology = network.topology
+    network.case.require_balanced("a sequence matrix")
     if sequence == ZERO:
         network.require_whole_zero_data(buses)
     nodes = np.array(list(dict.fromkeys(topology.node[buses].tolist())))
@@ -85,6 +106,7 @@ def ybus(network: Network, sequence: int, buses: np.ndarray) -> Matrix:
 
 def zbus(network: Network, sequence: int, buses: np.ndarray) -> Matrix:
     """A bus with no path to ground has nan for its entries."""
+    buses = _on_three_phases(network.case, buses)
     if len(buses) > limits.MATRIX_BUSES:
         raise FaultcliError(
             f"a Zbus of {len(buses):,} buses is over the limit of {limits.MATRIX_BUSES:,}. Choose with --bus."

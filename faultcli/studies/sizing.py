@@ -43,6 +43,9 @@ def size(case: Case, request: Request, name: str, limit: str, neutral: str | Non
     element = case.element(name)
     if neutral and not fault.is_ground_fault:
         raise FaultcliError(f"a neutral {neutral} has no effect on a {fault.kind} fault. Use --fault slg or dlg.")
+    case.require_balanced("size")
+    if case.phasing and (case.phasing.beyond[bus] or case.phasing.unbalanced[element]):
+        raise FaultcliError("size is for three-phase equipment, and a fault at a three-phase bus. Choose others.")
     solver = open_solver(case, request)
     if not solver.topology.active[element]:
         raise FaultcliError(f"{name} is out of service, so it carries no fault current. Choose another element.")

@@ -124,6 +124,7 @@ def test_a_single_phase_transformer_typed_as_three_phase(write_case):
     pole = "buses: [{id: A, kv: 7.2}, {id: B}]\ngrids: [{bus: A, sc_mva: 100}]\n"
     pole += "transformers: [{hv: A, lv: B, kva: 50, kv: 7.2 kV/240 V, x1: 2%}]"
     assert verdict(write_case, pole, "interrupting: 10", "--fault", "3ph") == "unsure"  # 6 kA as typed; 10 kA in truth
+    assert "write hv_phases: ab, centre_tap: true" in invoke("check", write_case(pole)).stdout
 
 
 def test_no_verdict_rests_on_a_gap_in_a_column(write_case):

@@ -32,11 +32,19 @@ def is_rated(section: Section) -> np.ndarray:
     return section.has(*section.known("mva", "z_mva", "kw", "hp"))
 
 
+def is_regulator(case: Case) -> np.ndarray:
+    """Marks a feeder's units within one voltage level. On the power that they pass, their impedance is tiny."""
+    units = case.transformers
+    if case.phasing is None:
+        return np.zeros(len(units.element), bool)
+    return case.bus_kv[units.bus[:, HV]] == case.bus_kv[units.bus[:, LV]]
+
+
 def doubt_impedances(case: Case, file: CaseFile) -> None:
     sections = file.sections
     for name in ("generators", "motors", "grids"):
         _percent(sections[name], MOST_OF_MACHINE, LEAST_OF_MACHINE)
-    _percent(sections["transformers"], MOST_OF_TRANSFORMER, LEAST_OF_TRANSFORMER)
+    _percent(sections["transformers"], MOST_OF_TRANSFORMER, np.where(is_regulator(case), 0, LEAST_OF_TRANSFORMER))
     _ohms_from_the_low_side(case, sections["transformers"])
     for name in ("generators", "motors"):
         _periods_swapped(case, sections[name])
@@ -77,7 +85,7 @@ def _doubt_bare(section: Section, marked: dict[str, np.ndarray], unit: np.ndarra
     section.doubt(rows, first_key, message, likelier)
 
 
-def _percent(section: Section, most_by_ending: dict[str, float], least: float) -> None:
+def _percent(section: Section, most_by_ending: dict[str, float], least: float | np.ndarray) -> None:
     rated = is_rated(section)
     marked = {}
     for ending, most in most_by_ending.items():

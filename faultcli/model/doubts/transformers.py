@@ -103,14 +103,21 @@ def _single_phase(case: Case, section: Section) -> None:
     kva = np.round(1000 * units.mva[:, HV] / section.number("parallel", 1), 6)
     usual_size = np.isin(kva, _SINGLE_PHASE_KVA) | np.isin(rated_kv[:, HV], _TO_NEUTRAL_KV)
     looks_so = units.has_rating & (kva <= 500) & np.isin(rated_kv[:, LV], (0.12, 0.24)) & usual_size
+    is_to_neutral = abs(np.sqrt(3) * units.ratio[:, HV] - 1) < 0.06
+
+    def likelier(row: int) -> dict[str, str]:
+        cells = {"hv_phases": "a" if is_to_neutral[row] else "ab"}
+        return cells | ({"centre_tap": "true"} if rated_kv[row, LV] == 0.24 else {"lv_phases": "a"})
+
     section.doubt(
-        looks_so & ~section.has("connection", "mv") & ~section.doubted,
+        looks_so & ~section.has("connection", "mv", "hv_phases") & ~section.doubted,
         "kv",
         lambda row: (
             f"{kva[row]:g} kVA at {1000 * rated_kv[row, LV]:g} V is read as three-phase, but is more likely a "
-            "single-phase unit, which gives about twice the current. For a three-phase one, give its connection."
+            "single-phase unit, which gives about twice the current. For that, write "
+            f"{', '.join(f'{key}: {text}' for key, text in likelier(row).items())}; else give its connection."
         ),
-        lambda row: {"mva": f"{3 * kva[row]:g} kVA"},
+        likelier,
     )
 
 

@@ -120,7 +120,7 @@ def _phase_voltages_of_windings(case: Case, section: Section) -> np.ndarray:
     units = case.transformers
     bus_kv = np.where(units.bus != NONE, case.bus_kv[units.bus], np.nan)
     rated_kv = units.ratio * bus_kv
-    to_neutral = _is_to_neutral(rated_kv, bus_kv)
+    to_neutral = _is_to_neutral(rated_kv, bus_kv) & ~section.has("hv_phases")[:, None]
     is_delta = units.winding == "D"
     misled = to_neutral & is_delta & (to_neutral & ~is_delta).any(axis=1, keepdims=True)
     to_neutral &= ~misled

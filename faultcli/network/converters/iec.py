@@ -8,6 +8,7 @@ It gives no angles. Here each current is turned so that Z1[i, j] I[j] is real: t
 """
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from faultcli.network.network import Network
 from faultcli.solver.phasors import POSITIVE
 from faultcli.solver.shunt import Thevenin
 
+if TYPE_CHECKING:
+    from faultcli.network.phases.faults import Converters
+
 
 def with_converters(solver: IecSolver) -> FaultSolver:
     """The minimum case has none."""
@@ -29,7 +33,7 @@ def with_converters(solver: IecSolver) -> FaultSolver:
 
 
 class IecConverters(ConverterSolver):
-    def faults(self, places: Places, types: Sequence[FaultType], always_z0: bool = False) -> Faults:
+    def balanced_faults(self, places: Places, types: Sequence[FaultType], always_z0: bool) -> Faults:
         self._refuse_islands(places.bus)
         thevenin = self.linear.thevenin(places, types, always_z0)
         u = thevenin.v.copy()
@@ -45,10 +49,15 @@ class IecConverters(ConverterSolver):
 
         return InjectedFaults(self, places, types, levels, injector)
 
+    def phase_converters(self, network: Network) -> "Converters":
+        from faultcli.network.phases.converters import Fixed
+
+        return Fixed(network, self.units, lambda places: self._turned(network, places))
+
     def levels_in(self, network: Network, places: Places, types: Sequence[FaultType], thevenin: Thevenin) -> Levels:
         return self.linear.levels(places.bus, types, thevenin._replace(v=thevenin.v + self.raised(network, places)))
 
-    def event(self, event: Event) -> Solved:
+    def balanced_event(self, event: Event) -> Solved:
         """Of faults at once, the first in each island sets the angles of its units."""
         places = Places.of([fault.point for fault in event.faults])
         self._refuse_islands(places.bus)

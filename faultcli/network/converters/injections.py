@@ -11,7 +11,8 @@ from faultcli.errors import FaultcliError
 from faultcli.model.equipment import NONE
 from faultcli.model.faults import FaultType, Places, has_ground_fault
 from faultcli.network import far_end, transfer
-from faultcli.network.fault_solver import Faults, FaultSolver, Levels, OpenEnded
+from faultcli.network.balanced_solver import BalancedSolver
+from faultcli.network.fault_solver import Faults, Levels, OpenEnded
 from faultcli.network.network import Network
 from faultcli.network.sequence_solver import SequenceFaults, SequenceSolver
 from faultcli.solver.graph import distinct, groups, matches, sum_by
@@ -33,7 +34,7 @@ class Injections(NamedTuple):
 Injector = Callable[[int, np.ndarray], Injections]  # from a kind of fault and some places, rising
 
 
-class ConverterSolver(FaultSolver):
+class ConverterSolver(BalancedSolver):
     def __init__(self, linear: SequenceSolver, units: np.ndarray) -> None:
         """`units` are the converters, as rows of the sources."""
         super().__init__(linear.network)
@@ -46,11 +47,14 @@ class ConverterSolver(FaultSolver):
                 f"{limits.CONVERTERS_TIMES_BUSES:,}. Lump the units of a plant into one row with `count`."
             )
 
+    def networks_for(self, buses: np.ndarray) -> Iterator[tuple[Network, np.ndarray]]:
+        return self.linear.networks_for(buses)
+
     @abstractmethod
     def levels_in(self, network: Network, places: Places, types: Sequence[FaultType], thevenin: Thevenin) -> Levels:
         """In a changed network, whose Thevenin equivalents leave the injections out."""
 
-    def far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
+    def balanced_far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
         """Each opened element changes what the units see, so it takes a network of its own."""
         buses = self.case.terminal_bus[terminals]
         opened = self.linear.far_end_open(terminals, types)

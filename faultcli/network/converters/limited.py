@@ -8,7 +8,7 @@ injected at their buses (solver/current_limit.py), which needs Zbus only between
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,9 @@ from faultcli.solver.inverse import Kept
 from faultcli.solver.phasors import NEGATIVE, POSITIVE
 from faultcli.solver.shunt import Thevenin
 
+if TYPE_CHECKING:
+    from faultcli.network.phases.faults import Converters
+
 _TERMS_AT_ONCE = 40_000  # few enough to stay in the processor's cache
 _SWAPPED = [0, 2, 1]  # the sequences, with phases b and c swapped
 _MIRRORED = {"b": "c", "c": "b", "ab": "ca", "ca": "ab"}
@@ -38,6 +41,16 @@ def with_converters(solver: SequenceSolver) -> FaultSolver:
     sources = solver.case.sources
     units = np.flatnonzero(solver.topology.running & sources.feeds & sources.is_converter)
     return LimitedConverters(solver, units) if len(units) else solver
+
+
+def island_notes(topology: Topology, units: np.ndarray) -> list[str]:
+    sources = topology.case.sources
+    alone = ~topology.fed_by(sources.feeds & ~sources.is_converter)[sources.bus[units]]
+    return notes_naming(
+        topology.case.element_names(sources.element[units[alone]]),
+        "{} has no machine or grid in its island, and is taken to hold the voltage there. A unit that only "
+        "follows a grid would trip instead.",
+    )
 
 
 class Response(NamedTuple):
@@ -124,18 +137,13 @@ class LimitedConverters(ConverterSolver):
         super().__init__(linear, units)
         self._units = Units(self.network, units)
         sources = self.case.sources
-        alone = ~self.topology.fed_by(sources.feeds & ~sources.is_converter)[sources.bus[units]]
-        self.notes += notes_naming(
-            self.case.element_names(sources.element[units[alone]]),
-            "{} has no machine or grid in its island, and is taken to hold the voltage there. A unit that only "
-            "follows a grid would trip instead.",
-        )
+        self.notes += island_notes(self.topology, units)
         self.notes += notes_naming(
             self.case.element_names(sources.element[units[abs(self._units.before[0]) > self._units.limit]]),
             "{} is over its i_max before the fault, so every fault holds it to that. Check its mw and its rating.",
         )
 
-    def faults(self, places: Places, types: Sequence[FaultType], always_z0: bool = False) -> Faults:
+    def balanced_faults(self, places: Places, types: Sequence[FaultType], always_z0: bool) -> Faults:
         thevenin = self.linear.thevenin(places, types, always_z0)
         levels, injections = self._solve(self._units, places, types, thevenin)
         bare = transfer.thevenin(self._without_units.network, places, with_zero=False)._replace(z0=thevenin.z0)
@@ -143,11 +151,16 @@ class LimitedConverters(ConverterSolver):
         levels = levels._replace(loop=np.where(np.isnan(levels.loop), levels.loop, loop))
         return LimitedFaults(self, places, types, levels, injections)
 
+    def phase_converters(self, network: Network) -> "Converters":
+        from faultcli.network.phases.converters import Limited
+
+        return Limited(network, self.units)
+
     def levels_in(self, network: Network, places: Places, types: Sequence[FaultType], thevenin: Thevenin) -> Levels:
         return self._solve(Units(network, self.units), places, types, thevenin)[0]
 
-    def far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
-        opened = super().far_end_open(terminals, types)
+    def balanced_far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
+        opened = super().balanced_far_end_open(terminals, types)
         bare = self._without_units.far_end_open(terminals, types)
         return opened._replace(levels=opened.levels._replace(loop=bare.levels.loop))
 
@@ -187,7 +200,7 @@ class LimitedConverters(ConverterSolver):
             injections.append(Injections(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))))
         return Levels(thevenin, current, voltage, levels.loop), injections
 
-    def event(self, event: Event) -> Solved:
+    def balanced_event(self, event: Event) -> Solved:
         units = self._units
         shift = self.linear.event(event).clock_shift[[POSITIVE, NEGATIVE]][:, units.bus]
         solve = event_solver(self.network, event)

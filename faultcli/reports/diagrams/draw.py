@@ -43,6 +43,7 @@ def diagram(case: Case, request: Request, sequence: int | None = None, plain: bo
         return Diagram(levels_diagram(case, topology, scope, {}, ""), [*case.notes, scope.remark])
     if sequence is not None:
         _refuse(request, (*_OF_A_FAULT, "voltage_pu"), "--seq draws impedances, with no fault")
+        case.require_balanced("a diagram of a sequence network")
         network = open_solver(case, request).network
         scope = _scope(network.topology, request)
         return Diagram(impedance_diagram(network, sequence, scope), [*case.notes, *network.notes, scope.remark])
@@ -85,6 +86,8 @@ def _levels(case: Case, request: Request) -> Diagram:
     solver = open_solver(case, request)
     buses = faults.bus_indices(case, request.buses)
     types = faults.fault_types(request.faults or ["3ph", "slg"], request.phases, request.zf, request.zp)
+    if len({fault.kind for fault in types}) < len(types):
+        raise FaultcliError("a diagram has one figure for each kind of fault. Leave out --phases all, for the highest.")
     levels = LevelViews(solver.network, bus_levels(solver, buses, types), "largest symmetrical phase current")
     left_out = levels.left_out()
     scope = levels.scope(request.depth)

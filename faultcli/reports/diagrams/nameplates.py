@@ -7,6 +7,7 @@ from faultcli.model.case import Case
 from faultcli.model.equipment import CONDUCTS, HV, SIDES
 from faultcli.render.drawing.schematic import Piece, Winding
 from faultcli.reports.diagrams.sketch import named
+from faultcli.reports.phases import conductors_label
 from faultcli.reports.wording import short_impedance
 
 
@@ -15,15 +16,22 @@ def nameplate(case: Case, element: int) -> Piece:
     name = case.element_ids[element]
     if (source := case.source_row(element)) is not None:
         return _source(case, source, NOUNS[section][0])
+    conductors = conductors_label(case, element)
+    phase_count = case.terminal_phases(case.terminals(element)[:1]).sum()
+    phases = conductors and ("", "phase ", "phases ", "phases ")[phase_count] + conductors
+    if section == "transformers" and conductors:
+        return _single_phase_unit(case, name, row, conductors)
     if section == "transformers":
         return _transformer(case, name, row)
     if section == "lines":
         circuits = float(case.unit_count[element])
         length_km = case.lines.length_km[row]
         length = "" if np.isnan(length_km) else f"{length_km:.4g} km"
-        return named("label", name, length, f"{circuits:g} circuits" if circuits > 1 else "")
+        return named("label", name, length, f"{circuits:g} circuits" if circuits > 1 else "", phases)
     if section == "switches":
-        return named("closed-switch", name) if case.switches.closed[row] else named("open-switch", name, "open")
+        if case.switches.closed[row]:
+            return named("closed-switch", name, phases)
+        return named("open-switch", name, "open", phases)
     if section == "groundings":
         zn = case.groundings.zn[row]
         piece = named("grounding", name, _neutral(case, case.groundings.bus[row], zn))
@@ -66,6 +74,16 @@ def _source(case: Case, row: int, symbol: str) -> Piece:
     zn = sources.zn[row] * count
     piece = named(symbol, name, rating, _neutral(case, sources.bus[row], zn))
     return piece._replace(windings=(Winding("Y", _earth(zn)),))
+
+
+def _single_phase_unit(case: Case, name: str, row: int, conductors: str) -> Piece:
+    units = case.transformers
+    count = float(case.unit_count[units.element[row]])
+    rating = f"{1000 * units.mva[row, HV] / count:.5g} kVA" if units.has_rating[row] else ""
+    if count > 1:
+        rating = f"{count:g} × {rating}"
+    windings = (Winding("", ""),) * int((units.bus[row] >= 0).sum())
+    return named("transformer", name, rating, "single-phase", conductors)._replace(windings=windings)
 
 
 def _transformer(case: Case, name: str, row: int) -> Piece:

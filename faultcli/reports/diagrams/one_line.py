@@ -15,6 +15,7 @@ from faultcli.render.drawing.schematic import End, Link, Piece, Schematic, Spur
 from faultcli.reports.diagrams.nameplates import nameplate
 from faultcli.reports.diagrams.scope import Scope
 from faultcli.reports.diagrams.sketch import Sketch, named
+from faultcli.reports.phases import conductors_label, nominal_to_ground_pu
 from faultcli.reports.run.current_rows import flows_into_bus
 from faultcli.reports.run.fault_report import fault_title
 from faultcli.reports.wording import current_text, kind_text, kv_text
@@ -86,15 +87,19 @@ def event_diagram(case: Case, solved_event: SolvedEvent, scope: Scope) -> Schema
             on_lines[int(case.lines.element[point.line])].append((order, piece))
     faults = {line: [piece for _, piece in sorted(found, key=lambda f: f[0])] for line, found in on_lines.items()}
     _add_elements(sketch, {}, _Flows(largest_phase(solved.terminal_current), flows_into_bus(solved_event)), faults)
-    balanced = all(fault.type.is_balanced for fault in event.faults)
+    balanced = all(fault.type.is_balanced for fault in event.faults) and case.phasing is None
+    nominal_pu = nominal_to_ground_pu(network.topology)
     lines = {}
     colours = {}
     for bus, sizes in zip(sketch.index, abs(cleaned(solved.bus_v[:, scope.shown])[1]).T.tolist(), strict=True):
         if network.prefault.v[bus] == 0:
             lines[bus] = [Text("not fed")]
             continue
-        colours[bus] = next(colour for limit, colour in _VOLTAGE_BANDS if round(min(sizes), 2) < limit)
-        lines[bus] = [Text(" / ".join(f"{size:.2f}" for size in sizes[: 1 if balanced else 3]) + " pu", INK)]
+        present = case.bus_phases[bus].tolist()
+        lowest = min((size for size, has in zip(sizes, present, strict=True) if has), default=0) / nominal_pu[bus]
+        colours[bus] = next(colour for limit, colour in _VOLTAGE_BANDS if round(lowest, 2) < limit)
+        figures = [f"{size:.2f}" if has else "–" for size, has in zip(sizes, present, strict=True)]
+        lines[bus] = [Text(" / ".join(figures[: 1 if balanced else 3]) + " pu", INK)]
     legend = [(colour, words) for (_, colour), words in zip(_VOLTAGE_BANDS, _VOLTAGE_LEGEND, strict=True)]
     legend += [(FAINT, "not fed")] if len(colours) < len(lines) else []
     remark = "Currents are those of the largest phase." + (" Voltages are a / b / c to ground." if not balanced else "")
@@ -137,7 +142,10 @@ def _add_elements(
         if section in ("lines", "switches") and element not in faults and sketch.scope.shown[buses].all():
             pieces, arrows = _with_one_arrow(piece, arrows)
         ends = [End(bus, breakers.get(t, []) + arrow) for bus, t, arrow in zip(buses, terminals, arrows, strict=True)]
-        if len(ends) == 1:
+        if conductors_label(case, element).rstrip("g").endswith(" to "):  # every conductor ends on ground
+            earth = Piece("earth", Label([]), piece.colour)
+            sketch.hang(buses[0], Spur(name, [*ends[0].pieces, *pieces, earth], "below", piece.colour, idle))
+        elif len(ends) == 1:
             sketch.hang(
                 buses[0], Spur(name, [*ends[0].pieces, piece], _SIDES.get(section, "below"), piece.colour, idle)
             )

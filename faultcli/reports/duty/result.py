@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from faultcli.errors import listing
-from faultcli.render.result import Block, Column, Heading, Part, Result, View, interleave, table
+from faultcli.model.faults import Places
+from faultcli.render.result import Block, Column, Heading, Part, Result, View, interleave, table, take
 from faultcli.reports.configurations import CONFIGURATION, joined_views, title_of
 from faultcli.reports.duty.breakers import breaker_notes, breakers_view, conclusion
 from faultcli.reports.duty.method import MethodReport, method_report
 from faultcli.reports.notes import unfed_notes, unlimited_notes
+from faultcli.reports.phases import misfit_notes
 from faultcli.studies.duty.method import Rating
 from faultcli.studies.duty.study import DutyStudy
 from faultcli.studies.levels import worst_of_configurations
@@ -46,6 +48,8 @@ def _bus_notes(study: DutyStudy) -> Iterator[str]:
     solvers = [found.method.solver for found in study.configurations]
     unfed = np.all([solver.prefault.v[study.buses] == 0 for solver in solvers], axis=0)
     yield from unfed_notes(case, study.buses[unfed])
+    if case.phasing:
+        yield from misfit_notes(case, Places.at_buses(study.buses), case.bus_names(study.buses), study.types)
     if len(study.lacking):
         network = next(each.network for each in solvers if each.network.lacks_zero_data[study.lacking].any())
         remedies = network.missing_data.remedies(network.missing_data.on_the_way(study.lacking))
@@ -78,9 +82,8 @@ def _buses_view(study: DutyStudy, report: MethodReport) -> View:
         block |= dict(zip(keys, figures[worst, :, np.arange(len(names))].T, strict=True))
         blocks.append(block | _configuration_column(study, worst))
     columns = [*_BUS_COLUMNS, Column("fault", "Fault"), *report.text_columns]
-    return View(
-        "Buses", table("buses", interleave(blocks)), [*columns, CONFIGURATION] if case.configurations else columns
-    )
+    rows = take(interleave(blocks), np.flatnonzero(study.allowed.T))
+    return View("Buses", table("buses", rows), [*columns, CONFIGURATION] if case.configurations else columns)
 
 
 def _configuration_column(study: DutyStudy, worst: np.ndarray) -> Block:

@@ -21,6 +21,10 @@ _SEVERAL_AT_ONCE = (
     "through the transfer impedances between their places, so they are solved together as one linear system, which no "
     "connection of three Thevenin networks stands for."
 )
+_BY_PHASE = (
+    "This fault is solved conductor by conductor, as the network is not the same in all three phases. Its sequence "
+    "networks act on each other, so no connection of three Thevenin networks stands for it."
+)
 
 
 def key_figures(tables: RunTables, solved_event: SolvedEvent) -> Tiles:
@@ -60,5 +64,7 @@ def event_sections(case: Case, solved_event: SolvedEvent, scope: Scope) -> list[
 def _working(case: Case, solved_event: SolvedEvent) -> list[PagePart]:
     if len(solved_event.event.faults) > 1:
         return [_SEVERAL_AT_ONCE]
+    if solved_event.solved.by_phase:
+        return [_BY_PHASE]
     steps, values = hand_calculation(case, solved_event)
     return [connection_figure(solved_event, values), Steps(steps)] if values else [Steps(steps)]

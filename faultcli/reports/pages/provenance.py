@@ -22,6 +22,7 @@ _METHODS = {
 }
 _STATES = {"given": "the voltages that the case gives", "load flow": "from the load flow"}
 _LOADED = "Loads are taken as the impedances that draw their power at those voltages."
+_AT_NO_LOAD = "Taps, line charging and magnetizing currents are in; loads and shunts are left out."
 _UNLOADED = "Loads, shunts and positive-sequence line charging are left out."
 
 
@@ -62,7 +63,11 @@ def _assumptions(case: Case, network: Network, request: Request) -> Iterator[tup
         yield "Configuration", f"{case.configuration}."
     yield "Base", f"{case.base_mva:g} MVA, {case.frequency_hz:g} Hz."
     state = _STATES.get(network.prefault.description, network.prefault.description)
-    yield "Before the fault", f"{state[0].upper()}{state[1:]}. {_LOADED if network.prefault.loaded else _UNLOADED}"
+    what_is_in = _LOADED if network.prefault.has_loads else _AT_NO_LOAD if network.prefault.loaded else _UNLOADED
+    yield "Before the fault", f"{state[0].upper()}{state[1:]}. {what_is_in}"
+    if case.phasing:
+        where = "Its laterals are" if case.phasing.only_dead_ends else "It is"
+        yield "Unbalance", f"The network is not the same in all three phases. {where} solved conductor by conductor."
     if request.method == "classical":
         yield "Machines", f"Behind their {request.period or 'subtransient'} reactance."
     if not request.scenarios:

@@ -87,7 +87,10 @@ def _scenarios(tables: RunTables) -> Iterator[PageSection]:
 def _sweep(tables: RunTables) -> Iterator[PageSection]:
     run = tables.run
     solver = run.solver()
-    levels = LevelViews(solver.network, bus_levels(solver, run.places.bus, run.types, as_data_allow=False), _WHAT)
+    types = run.types
+    if len({fault.kind for fault in types}) < len(types):  # of all the choices of phases, the highest is drawn
+        types = [fault._replace(named=False) for fault in {fault.kind: fault for fault in types}.values()]
+    levels = LevelViews(solver.network, bus_levels(solver, run.places.bus, types, as_data_allow=False), _WHAT)
     scope = levels.scope(None)  # --depth is for the tables here
     diagram = levels_diagram(run.case, solver.topology, scope, levels.labels(scope), levels.remark)
     yield PageSection("One-line diagram", [schematic_figure(diagram, "One-line diagram")])
@@ -95,21 +98,28 @@ def _sweep(tables: RunTables) -> Iterator[PageSection]:
 
 
 def _along_lines(tables: RunTables) -> Iterator[PageSection]:
-    """The summary has a row for each event, and the events of one point are together."""
+    """The summary has a row for each fault that a point has the phases for, and those of one point are together."""
     run = tables.run
     summary = concatenate(tables.table("summary").blocks())
     kinds = len(run.types)
-    lines = np.repeat(run.places.line, kinds)
+    place, kind = np.nonzero(run.allowed.T)
+    lines = run.places.line[place]
     unit = "pu" if np.isnan(summary["kv"]).any() else "ka"
-    if len(set(lines.tolist())) * kinds == run.count:  # one point on each line
-        series = [Series(kind_text(fault.kind), summary[f"imax_{unit}"][k::kinds]) for k, fault in enumerate(run.types)]
-        chart = levels_chart(summary["location"][::kinds], series, _WHAT, "kA" if unit == "ka" else "per unit")
+    if len(set(run.places.line.tolist())) == len(run.places.line):  # one point on each line
+        sizes = np.full(run.allowed.shape, np.nan)
+        sizes[kind, place] = summary[f"imax_{unit}"]
+        names = [kind_text(each.kind) + f" {each.phases}" * (each.named and run.phases_vary) for each in run.types]
+        series = [Series(name, values) for name, values in zip(names, sizes, strict=True)]
+        chart = levels_chart(run.locations, series, _WHAT, "kA" if unit == "ka" else "per unit")
         yield PageSection("Fault levels", [chart])
         return
-    curves = [np.flatnonzero(lines == line)[k::kinds] for line in dict.fromkeys(lines.tolist()) for k in range(kinds)]
+    each_curve = dict.fromkeys(zip(lines.tolist(), kind.tolist(), strict=True))
+    curves = [np.flatnonzero((lines == line) & (kind == k)) for line, k in each_curve]
     parts: list[PagePart] = []
     for rows in curves[:_MOST_CHARTS]:
-        parts += _slide(run, [run.event(row) for row in rows.tolist()], take(summary, rows), unit)
+        parts += _slide(
+            run, [run.event(number) for number in (place * kinds + kind)[rows].tolist()], take(summary, rows), unit
+        )
     if len(curves) > _MOST_CHARTS:
         parts.append(
             Callout(f"Only the first {_MOST_CHARTS} of {len(curves):,} charts are drawn. Choose with --line.", "")

@@ -20,6 +20,21 @@ def phasor_columns(prefix: str, names: tuple[str, ...] | str, phasors: np.ndarra
     return columns
 
 
+def blanked(columns: Block, letter: str, phases: np.ndarray) -> Block:
+    """With empty cells for the phases that a row lacks, and for its sequence components unless it has all three.
+
+    `letter` is i or v, and `phases`, of shape (rows, 3), marks those that each row has.
+    """
+    if phases.all():
+        return columns
+    needs = dict.fromkeys("012", "abc") | {name: name for name in ("a", "b", "c", "ab", "bc", "ca")}
+    for name, needed in needs.items():
+        has = phases[:, ["abc".index(phase) for phase in needed]].all(axis=1)
+        for key in columns.keys() & {f"{letter}{name}_{unit}" for unit in ("pu", "deg", "ka", "kv")}:
+            columns[key] = np.where(has, columns[key], np.nan)
+    return columns
+
+
 def summary_columns(
     case: Case, buses: np.ndarray, current: np.ndarray, vmax_pu: np.ndarray, thevenin: Thevenin, z_fault: np.ndarray
 ) -> Block:
@@ -45,9 +60,10 @@ def voltage_columns(case: Case, buses: np.ndarray, voltage: np.ndarray) -> Block
     columns: Block = {"bus": case.bus_names(buses)}
     columns |= phasor_columns("v", "abc", phases) | phasor_columns("v", "012", sequences)
     columns |= phasor_columns("v", ("ab", "bc", "ca"), between)
-    return columns | {
+    columns |= {
         f"v{name}_kv": abs(v) * case.bus_kv[buses] / math.sqrt(3) for name, v in zip("abc", phases, strict=True)
     }
+    return blanked(columns, "v", case.bus_phases[buses])
 
 
 def current_columns(case: Case, terminals: np.ndarray, current: np.ndarray) -> Block:
@@ -57,4 +73,4 @@ def current_columns(case: Case, terminals: np.ndarray, current: np.ndarray) -> B
     columns: Block = {"element": case.element_names(case.terminal_element[terminals]), "bus": case.bus_names(buses)}
     columns |= phasor_columns("i", "abc", phases) | phasor_columns("i", "012", sequences)
     columns |= {f"i{name}_ka": abs(i) * base_ka for name, i in zip("abc", phases, strict=True)}
-    return columns | {"in_ka": 3 * abs(sequences[0]) * base_ka}
+    return blanked(columns, "i", case.terminal_phases(terminals)) | {"in_ka": 3 * abs(sequences[0]) * base_ka}

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from faultcli.model.faults import Places
 from faultcli.render.result import Block, concatenate
 from faultcli.reports.notes import switch_notes
-from faultcli.reports.run.columns import current_columns, phasor_columns
+from faultcli.reports.run.columns import blanked, current_columns, phasor_columns
 from faultcli.reports.run.tables import RunTables
 from faultcli.solver.magnitudes import cleaned
 from faultcli.solver.phasors import to_phases
@@ -27,6 +28,9 @@ def flows_into_bus(solved_event: SolvedEvent) -> np.ndarray:
     """By terminal: whether its current runs with the fault's, or, with no shunt current, with the power."""
     event, solver, solved = solved_event
     bus = solver.case.terminal_bus
+    if solved.bus_v_before is not None:  # a fault's current lags the voltage that drives it, by 0 to 90 degrees
+        reference = solved.bus_v_before[:, bus] * np.exp(-0.25j * np.pi)
+        return (solved.terminal_current * reference.conj()).real.sum(axis=0) >= -1e-12
     shunts = [
         k for k, fault in enumerate(event.faults) if not fault.type.is_series and abs(solved.current[:, k]).max() > 1e-9
     ]
@@ -47,7 +51,7 @@ def current_rows(tables: RunTables, solved_event: SolvedEvent, si: bool) -> Bloc
     tables.note(switch_notes(network))
     shown = network.topology.active.copy()
     shown[case.switches.element] &= case.switches.closed
-    shown[case.loads.element] &= network.prefault.loaded
+    shown[case.loads.element] &= network.prefault.has_loads
     element = case.terminal_element
     bus = case.terminal_bus
     kept = shown[element] & tables.run.surroundings(solver).near(event)[bus]
@@ -75,7 +79,7 @@ def current_rows(tables: RunTables, solved_event: SolvedEvent, si: bool) -> Bloc
             block["element"][row] += f" at {block['bus'][row]}"
     sequences, phases = cleaned(solved.current)
     points = [fault.point for fault in event.faults]
-    at_faults = {
+    at_faults: Block = {
         "from": [point.location for point in points],
         "to": ["break" if fault.type.is_series else "F" for fault in event.faults],
         "element": [""] * len(points),
@@ -84,4 +88,5 @@ def current_rows(tables: RunTables, solved_event: SolvedEvent, si: bool) -> Bloc
         **phasor_columns("i", "012", sequences),
     }
     block |= {"from": starts, "to": ends}
+    at_faults = blanked(at_faults, "i", Places.of(points).phases(case))
     return concatenate([{key: block[key] for key in at_faults}, at_faults])

@@ -36,6 +36,11 @@ def explanation(tables: RunTables) -> Iterator[Part]:
     if run.count > MOST_FAULTS:
         raise FaultcliError(f"--explain is for up to {MOST_FAULTS} faults, and these are {run.count}. Give --bus.")
     events = list(tables.solved_events())
+    if any(each.solved.by_phase for each in events):
+        raise FaultcliError(
+            "this fault is solved phase by phase, which has no working by sequence networks. Leave out --explain; "
+            "`faultcli show` gives the impedances."
+        )
     solver = run.solver()
     case = run.case
 

@@ -23,7 +23,7 @@ _SEQUENCES_USED = {"3ph": (1,), "3phg": (1,), "ll": (1, 2)}  # the other faults 
 def report_parts(tables: RunTables, solved_event: SolvedEvent, names: Sequence[str], style: Style) -> Iterator[Part]:
     case = tables.case
     event = solved_event.event
-    balanced = all(fault.type.is_balanced for fault in event.faults)
+    balanced = all(fault.type.is_balanced for fault in event.faults) and case.phasing is None
     conditions = solved_event.solver.network.description
     if out := tables.run.request.conditions(case, event.out).out:
         conditions += f", out: {listing(case.element_names(np.array(out)))}"
@@ -103,7 +103,8 @@ def _impedances(case: Case, solved_event: SolvedEvent, k: int, style: Style) -> 
     shown = {} if fault.is_series and fault.zf is None else {"Zf": zf}
     if fault.zp is not None:
         shown["Zp"] = zp
-    if solved_event.solved.prefault_v[k] != 0:
+    on_lateral = solved_event.solved.by_phase and np.isnan(solved_event.solved.thevenin[1, k])
+    if solved_event.solved.prefault_v[k] != 0 and not on_lateral:
         shown |= {f"Z{s}": solved_event.solved.thevenin[s, k] for s in _SEQUENCES_USED.get(fault.kind, (1, 2, 0))}
         if solved_event.solver.network.lacks_zero_data[point.bus]:
             shown.pop("Z0", None)

@@ -52,6 +52,8 @@ def _document(tables: RunTables, names: list[str], style: Style) -> Iterator[Par
             yield from report_parts(tables, solved_event, names, style)
         return
     leading = [Column("location", "Bus"), Column("fault", "Fault")]
+    if run.phases_vary:
+        leading.append(Column("phases", "Phases"))
     if "voltages" in names:
         title = f"Voltages of the faulted bus in {voltage_unit(style)}"
         yield phasor_view(run.case, title, tables.table("voltages"), leading, style, balanced=False)
@@ -107,6 +109,8 @@ def _summary_columns(run: Run, style: Style) -> Iterator[Column]:
     if has_kv:
         yield Column("kv", "kV", ".6g")
     yield Column("fault", "Fault")
+    if run.phases_vary:
+        yield Column("phases", "Phases")
     yield from current("imax", "Imax")
     yield Column("mva", "MVA", ".1f")
     if kinds - {"3ph", "ll"}:

@@ -19,7 +19,8 @@ from faultcli.reports.notes import (
     unfed_notes,
     unlimited_notes,
 )
-from faultcli.reports.run.columns import current_columns, phasor_columns, summary_columns, voltage_columns
+from faultcli.reports.phases import misfit_notes
+from faultcli.reports.run.columns import blanked, current_columns, phasor_columns, summary_columns, voltage_columns
 from faultcli.solver.graph import groups
 from faultcli.solver.magnitudes import cleaned, largest_phase, x_over_r
 from faultcli.solver.shunt import Thevenin
@@ -58,6 +59,8 @@ class RunTables:
             self.note(unfed_notes(self.case, run.places.bus[run.faults.levels.thevenin.v == 0]))
         self.note(unlimited_notes(self.case, run.places.bus[run.faults.levels.unlimited.any(axis=0)]))
         self.note(parallel_circuit_notes(self.case, run.places))
+        if self.case.phasing:
+            self.note(misfit_notes(self.case, run.places, run.locations, run.types))
 
     @cached_property
     def _line_end_currents(self) -> tuple[np.ndarray, np.ndarray]:
@@ -71,24 +74,27 @@ class RunTables:
         for start in progress.counted(range(0, len(run.places.bus), step), "writing"):
             places = slice(start, start + step)
             levels = run.faults.levels.take(places)
-            count = len(levels.thevenin.v)
-            buses = np.repeat(run.places.bus[places], kinds)
-            thevenin = Thevenin(*(np.repeat(part, kinds) for part in levels.thevenin))
-            to_ground = np.tile([fault.is_ground_fault for fault in run.types], count)
-            vmax_pu = largest_phase(_by_row(levels.voltage))
+            place, kind = np.nonzero(run.allowed[:, places].T)
+            buses = run.places.bus[start + place]
+            thevenin = Thevenin(*(part[place] for part in levels.thevenin))
+            no_path = np.array([fault.is_ground_fault for fault in run.types])[kind] & levels.ungrounded[place]
+            current = levels.current[kind, :, place].T
+            vmax_pu = largest_phase(levels.voltage[kind, :, place].T)
+            columns = summary_columns(self.case, buses, current, vmax_pu, thevenin, levels.loop[kind, place])
             block = {
-                "location": [name for name in run.locations[places] for _ in run.types],
-                "fault": [fault.kind for fault in run.types] * count,
-                "phases": [fault.phases for fault in run.types] * count,
-                **summary_columns(self.case, buses, _by_row(levels.current), vmax_pu, thevenin, levels.loop.T.ravel()),
-                "note": self._reasons(buses, thevenin, to_ground, levels.unlimited.T.ravel()),
+                "location": np.array(run.locations[places], object)[place].tolist(),
+                "fault": np.array([fault.kind for fault in run.types], object)[kind].tolist(),
+                "phases": levels.phases(run.types)[kind, place].tolist(),
+                **blanked(columns, "i", run.places.take(start + place).phases(self.case)),
+                "note": self._reasons(buses, thevenin, no_path, levels.unlimited[kind, place]),
             }
             if run.line_points:
-                ends_pu = [largest_phase(_by_row(current[..., places])) for current in self._line_end_currents]
+                ends_pu = [largest_phase(end[kind, :, start + place].T) for end in self._line_end_currents]
                 block |= _line_columns(self.case, buses, ends_pu, np.zeros((3, len(buses))), np.zeros(len(buses), bool))
                 block["scenario"] = [""] * len(buses)
             if self.has_limits:
-                block["at_limit"] = self._at_limit(start, count)
+                cells = self._at_limit(start, len(levels.thevenin.v))
+                block["at_limit"] = [cells[row] for row in (place * kinds + kind).tolist()]
             yield block
 
     @property
@@ -106,11 +112,9 @@ class RunTables:
                 cells[position * kinds + kind] = listing(self.case.element_names(element[here][entries]))
         return cells
 
-    def _reasons(
-        self, buses: np.ndarray, thevenin: Thevenin, to_ground: np.ndarray, unlimited: np.ndarray
-    ) -> list[str]:
+    def _reasons(self, buses: np.ndarray, thevenin: Thevenin, no_path: np.ndarray, unlimited: np.ndarray) -> list[str]:
         topology = self.run.last_solver.topology
-        return reasons_for_less(topology, buses, thevenin.v == 0, to_ground & np.isnan(thevenin.z0), unlimited)
+        return reasons_for_less(topology, buses, thevenin.v == 0, no_path, unlimited)
 
     def _voltages(self) -> Iterator[Block]:
         self._note_places()
@@ -123,8 +127,9 @@ class RunTables:
 
     def _effect_rows(self, batches: Iterator[Effects], columns: Columns) -> Iterator[Block]:
         run = self.run
+        phases = run.faults.levels.phases(run.types)
         for effects in batches:
-            kind, pair = np.indices((len(run.types), len(effects.place))).reshape(2, -1)
+            kind, pair = np.nonzero(run.allowed[:, effects.place])
             order = np.argsort(effects.place[pair], kind="stable")
             for start in range(0, max(len(order), 1), BLOCK_ROWS):
                 rows = order[start : start + BLOCK_ROWS]
@@ -132,6 +137,8 @@ class RunTables:
                     "location": [run.locations[place] for place in effects.place[pair[rows]].tolist()],
                     "fault": [run.types[k].kind for k in kind[rows].tolist()],
                 }
+                if run.phases_vary:
+                    labels["phases"] = phases[kind[rows], effects.place[pair[rows]]].tolist()
                 yield labels | columns(
                     self.case, effects.item[pair[rows]], effects.phasors[kind[rows], :, pair[rows]].T
                 )
@@ -147,13 +154,19 @@ class RunTables:
 
     def voltages_of(self, each: SolvedEvent) -> Block:
         buses = self.run.surroundings(each.solver).buses_of(each.event)
-        return _labels(each.event, len(buses)) | voltage_columns(self.case, buses, each.solved.bus_v[:, buses])
+        return self._labels(each.event, len(buses)) | voltage_columns(self.case, buses, each.solved.bus_v[:, buses])
 
     def currents_of(self, each: SolvedEvent) -> Block:
         self.note(switch_notes(each.solver.network))
         terminals = self.run.surroundings(each.solver).terminals_of(each.event)
         current = each.solved.terminal_current[:, terminals]
-        return _labels(each.event, len(terminals)) | current_columns(self.case, terminals, current)
+        return self._labels(each.event, len(terminals)) | current_columns(self.case, terminals, current)
+
+    def _labels(self, event: Event, rows: int) -> Block:
+        labels: Block = {"location": [event.name] * rows, "fault": [event.kinds] * rows}
+        if self.run.phases_vary:
+            labels["phases"] = ["+".join(fault.type.phases for fault in event.faults)] * rows
+        return labels
 
     def summary_of(self, each: SolvedEvent) -> Block:
         case = self.case
@@ -167,12 +180,15 @@ class RunTables:
             vmax_pu[k] = largest_phase(sides).max()
         to_ground = np.array([fault.is_ground_fault for fault in types])
         loop = [np.nan if fault.is_series else thevenin.of_fault(fault.kind)[k] for k, fault in enumerate(types)]
+        z_fault = np.array(loop, complex) if solved.loop is None else solved.loop
+        ungrounded = np.isnan(thevenin.z0) if solved.ungrounded is None else solved.ungrounded
+        columns = summary_columns(case, places.bus, solved.current, vmax_pu, thevenin, z_fault)
         block = {
             "location": [point.location for point in points],
             "fault": [fault.kind for fault in types],
             "phases": [fault.phases for fault in types],
-            **summary_columns(case, places.bus, solved.current, vmax_pu, thevenin, np.array(loop, complex)),
-            "note": self._reasons(places.bus, thevenin, to_ground, np.zeros(len(types), bool)),
+            **blanked(columns, "i", places.phases(case)),
+            "note": self._reasons(places.bus, thevenin, to_ground & ungrounded, np.zeros(len(types), bool)),
         }
         at_limit = listing(case.element_names(np.array(solved.at_limit, int)))
         last: Block = {"at_limit": [at_limit] * len(points)} if self.has_limits else {}
@@ -192,11 +208,6 @@ class RunTables:
         return block | {"scenario": [event.name if event.is_scenario else ""] * len(points)} | last
 
 
-def _by_row(phasors: np.ndarray) -> np.ndarray:
-    """From (kinds, 3, places) to (3, rows)."""
-    return phasors.transpose(1, 2, 0).reshape(3, -1)
-
-
 def _line_columns(
     case: Case, buses: np.ndarray, ends_pu: Iterable[np.ndarray], voltage: np.ndarray, is_break: np.ndarray
 ) -> Block:
@@ -208,7 +219,3 @@ def _line_columns(
     return block | {
         key: np.where(is_break, column, np.nan) for key, column in phasor_columns("dv", "abc", across).items()
     }
-
-
-def _labels(event: Event, rows: int) -> Block:
-    return {"location": [event.name] * rows, "fault": [event.kinds] * rows}

@@ -103,6 +103,8 @@ class Ansi(Method):
             if not here.any():
                 continue
             whole, resistances, reactances = map(currents, self.networks.separate(period))
+            resistances = resistances.on_phases_of(whole)
+            reactances = reactances.on_phases_of(whole)
             sym_ka[here] = currents(self.networks.solver(period)).current_ka(fault)[here]
             x_r[here] = _separate_x_r(whole, resistances, reactances, fault)[here]
             if fault.kind == "slg":

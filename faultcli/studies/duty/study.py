@@ -66,6 +66,12 @@ class DutyStudy(NamedTuple):
         return self.buses[np.any(lacks, axis=0)]
 
     @property
+    def allowed(self) -> np.ndarray:
+        """By kind of fault and bus: whether the bus has the phases for it in any configuration."""
+        places = faults.Places.at_buses(self.buses)
+        return np.any([places.allow(each.case, self.types) for each in self.configurations], axis=0)
+
+    @property
     def failed(self) -> bool:
         return len(self.lacking) > 0 or any(judgement.verdict.fails_the_run for judgement in self.judgements)
 
@@ -83,6 +89,9 @@ def duty_study(cases: Sequence[Case], request: DutyRequest) -> DutyStudy:
     if len(lacking := buses[np.isnan(case.bus_kv[buses])]):
         names = listing(case.bus_names(lacking))
         raise FaultcliError(f"duty is in kA, but bus {names} has no kv. Give the buses their kv.")
+    places = faults.Places.at_buses(buses)
+    if not any(places.allow(each, types).any() for each in cases):
+        raise FaultcliError(places.misfit(case, case.bus_ids[buses[0]], types[0]))
     rows = np.zeros(0, int) if request.minimum else breakers.breakers_at(case, buses)
     if request.margin is not None and not len(rows):
         raise FaultcliError("--margin is for breakers, and none is judged here. Leave it out.")
