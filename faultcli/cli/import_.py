@@ -52,7 +52,7 @@ def command(
     delimiter: str | None,
     **typed: str | None,
 ) -> None:
-    """Turn Saadat's zdata, a MATPOWER case, pandapower JSON or PSS/E .raw, .rawx and .seq files into a case.
+    """Turn Saadat's zdata, MATPOWER, pandapower JSON, PSS/E .raw, .rawx and .seq, or OpenDSS files into a case.
 
     Fault data that a file lacks are assumed, written into the case, and counted. Only for MATPOWER is a zero
     sequence assumed without being asked for. An option that the files have no use for is refused.
@@ -62,6 +62,7 @@ def command(
       faultcli import case118.m -o case.yaml --machine-x 18%
       faultcli import net.json -o case.yaml --tables
       faultcli import grid.raw grid.seq -o case.yaml
+      faultcli import master.dss -o case.yaml
       faultcli import positive.csv zero.csv > case.yaml
       faultcli import 'book.xlsx#positive' 'book.xlsx#zero' -o case.yaml
     """
@@ -76,6 +77,8 @@ def command(
     assumptions = Assumptions({name.replace("_", "-"): text for name, text in typed.items() if text is not None})
     with collector_paused():
         draft = import_files(list(files), source, assumptions)
+        inputs += tuple(draft.other_files)
+        refuse_to_overwrite(path, inputs)
         texts, warnings = checked_files(draft, path.name if path and tables else "case.yaml", tables)
     progress.stage("writing")
     if path and tables:

@@ -1,6 +1,7 @@
 """The case that an import builds, and its count of what was taken, assumed and left out."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from faultcli.case.fields import NOUNS, SECTIONS
@@ -17,7 +18,7 @@ Row = dict[str, Any]  # keys of the case format; None is a key that is not writt
 
 
 class Quantity(NamedTuple):
-    value: complex
+    value: complex | tuple[float, ...]
     unit: str
 
 
@@ -46,6 +47,7 @@ class Draft:
         self.defaults: dict[str, dict[str, Setting]] = {}
         self.rows: dict[str, list[Row]] = {section: [] for section in SECTIONS}
         self.buses: dict[str, Row] = {}
+        self.other_files: list[Path] = []  # that were read, beside those that were named
         self.voltages_may_be_solved = False  # the caller, which can solve the case, then settles `prefault`
         self._origins: dict[tuple[bool, str], Origin] = {}  # buses and elements have a name space each
         self._lacking: dict[str, list[str]] = {}

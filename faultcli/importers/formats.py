@@ -25,6 +25,12 @@ class Format(NamedTuple):
 
 # By the name that --from takes. The first entry that recognises a file has it, so the loosest signature is last.
 FORMATS = {
+    "opendss": Format(
+        recognises=signatures.is_opendss,
+        most_files=1,
+        files_wanted="the master file of an OpenDSS model",
+        reader="faultcli.importers.opendss.network:read_opendss",
+    ),
     "pandapower": Format(
         recognises=signatures.is_pandapower,
         most_files=1,

@@ -18,6 +18,13 @@ _FOUR_NUMBERS = re.compile(
 _PSSE_FIRST_LINE = re.compile(r"(?:[^\S\n]*+(?:@![^\n]*+)?\n)*+([^\n]*+)")
 _PSSE_VERSION = re.compile("[23][0-9]")
 _SEQ_SECOND_LINE = re.compile(r"""\s*(?:[0-9]+\s*,?\s*['"]|[A-Za-z]+\s*,|0\s*(?:/|$))""")
+_OPENDSS_LINE = re.compile(
+    r"""^[ \t]*(?:new[ \t]+(?:object *= *)?["']?[a-z_]+\.|(?:redirect|compile)[ \t]+\S)""", re.M | re.I
+)
+
+
+def is_opendss(file: InputFile) -> bool:
+    return bool(_OPENDSS_LINE.search(file.text, 0, 1_000_000)) and not (is_psse(file) or is_matpower(file))
 
 
 def is_pandapower(file: InputFile) -> bool:

@@ -11,7 +11,7 @@ from faultcli.case.fields import FORMAT_VERSION, SECTIONS, SETTINGS
 from faultcli.importers.draft import Draft, Polar, Quantity, Row, Setting
 from faultcli.render.delimited import guarded
 
-_PLAIN = re.compile(r"[A-Za-z0-9_(][A-Za-z0-9_.+@/() -]*(?<! )|-[0-9][0-9.e+-]*")
+_PLAIN = re.compile(r"[A-Za-z0-9_(][A-Za-z0-9_.+@/()% -]*(?<! )|-[0-9][0-9.e+-]*")
 _MOST_NAMES = 20
 
 
@@ -71,6 +71,8 @@ def _text(value: Any) -> str:
         return f"({text})" if value.real < 0 else text  # a spreadsheet takes text after a minus for a formula
     if isinstance(value, tuple):
         return "/".join(map(_text, value))
+    if isinstance(value, list) and value and isinstance(value[0], list):  # a matrix, as YAML in one cell
+        return _scalar(value)
     return " ".join(value) if isinstance(value, list) else _printable(value)
 
 
