@@ -14,6 +14,7 @@ from faultcli.case.fields import NOUNS
 from faultcli.errors import FaultcliError, Problem, listing
 from faultcli.model.bases import base_current_ka, base_impedance_ohm
 from faultcli.model.equipment import (
+    LV,
     Breakers,
     Configuration,
     Couplings,
@@ -122,6 +123,8 @@ class Case:
         """(buses, 3): marks the phases that each bus has."""
         if self.phasing is None:
             return np.ones((len(self.bus_ids), 3), bool)
+        if self.phasing.bus_phases is not None:
+            return self.phasing.bus_phases
         from faultcli.model.phases.layout import bus_phases
 
         return bus_phases(self, self.phasing)
@@ -130,6 +133,19 @@ class Case:
         """(terminals, 3): marks the phases that each is joined to."""
         of_bus = self.bus_phases[self.terminal_bus[terminals]]
         return of_bus if self.phasing is None else of_bus & self.phasing.terminal_phases[terminals]
+
+    @cached_property
+    def winding_currents(self) -> np.ndarray:
+        """(transformers, 3): each winding's rated current, over that of a three-phase unit of its MVA on its bus.
+
+        That is sqrt 3 for a single-phase winding between two phases or two legs, and 3 for one to neutral.
+        """
+        factor = np.ones(self.transformers.bus.shape)
+        if self.phasing:
+            units = self.phasing.units
+            factor[units.row] = 3 / units.nominal_pu
+            factor[units.row[units.centre_tap], LV] /= 2  # both legs together
+        return factor
 
     @property
     def is_unbalanced(self) -> bool:

@@ -30,8 +30,12 @@ def with_open_terminals(case: Case, terminals: np.ndarray) -> Case:
     units = case.transformers
     has_winding = units.bus != NONE
     winding_terminal = case.first_terminal[units.element][:, None] + np.cumsum(has_winding, axis=1) - 1
+    phasing = case.phasing and case.phasing._replace(
+        beyond=case.phasing.beyond[origin], bus_phases=case.bus_phases[origin]
+    )
     return replace(
         case,
+        phasing=phasing,
         bus_ids=(*case.bus_ids, *case.bus_names(case.terminal_bus[terminals])),
         bus_kv=case.bus_kv[origin],
         bus_v=case.bus_v[origin],

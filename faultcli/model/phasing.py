@@ -55,6 +55,7 @@ class Phasing(NamedTuple):
     terminal_phases: np.ndarray  # (terminals, 3): marks the phases that it is joined to
     beyond: np.ndarray  # by bus: every way from a source to it passes an unbalanced element
     obstacles: tuple[str, ...]  # the ids of the unbalanced elements that are no passive dead ends
+    bus_phases: np.ndarray | None = None  # of a copy whose breakers have opened: those that the buses had before
 
     @property
     def only_dead_ends(self) -> bool:

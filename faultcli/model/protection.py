@@ -54,6 +54,7 @@ def read_protection(case: Case, file: CaseFile) -> Protection | None:
     section.refuse(
         in_neutral & section.has("direction"), "direction", "a neutral's current has no direction. Delete it."
     )
+    _refuse_three_phase_stages(case, section, shape, breaker)
     reach_ohm = _reach_ohm(case, section, shape, breaker)
     if file.log.problems:
         return None
@@ -149,6 +150,17 @@ def _check_breakers(case: Case, section: Section, breaker: np.ndarray, sound: np
     )
     timed_fuse = known & (breakers.kind[breaker] == DeviceKind.FUSE) & ~np.isnan(breakers.cycles[breaker])
     section.warn(timed_fuse, "breaker", "a fuse clears by its curve, so its cycles have no effect on that.")
+
+
+def _refuse_three_phase_stages(case: Case, section: Section, shape: np.ndarray, breaker: np.ndarray) -> None:
+    on_lateral = ~case.terminal_phases(case.breakers.terminal[breaker]).all(axis=1)
+    needs_three = section.has("direction") | section.equals("measures", "negative") | (shape == Shape.MHO)
+    section.refuse(
+        on_lateral & needs_three,
+        "breaker",
+        "a directional, distance or negative-sequence stage needs three phases, and its element has fewer. Use a plain "
+        "overcurrent stage.",
+    )
 
 
 def neutral_terminals(case: Case) -> np.ndarray:

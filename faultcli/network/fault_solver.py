@@ -15,6 +15,7 @@ from faultcli.model.faults import Event, FaultType, Places
 from faultcli.network.event import Solved
 from faultcli.network.network import Network
 from faultcli.solver.graph import groups
+from faultcli.solver.phasors import POSITIVE
 from faultcli.solver.shunt import Thevenin
 
 
@@ -109,6 +110,10 @@ class FaultSolver(ABC):
     @abstractmethod
     def far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
         """Of a row of parallel circuits, one is opened. The prefault voltages stay as they were."""
+
+    def voltages_before(self, faulted: np.ndarray, bus: np.ndarray) -> np.ndarray:
+        """For each pair of a faulted bus and a bus: the positive-sequence voltage of the second before the fault."""
+        return self.prefault.v[bus] * self.topology.clock_shifts(faulted, bus)[POSITIVE]
 
     def outages(
         self, buses: np.ndarray, elements: np.ndarray, types: Sequence[FaultType], rebuild: Rebuild

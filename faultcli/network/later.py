@@ -41,7 +41,7 @@ def later_solver(
     corrected = first.linear if isinstance(first, iec.IecConverters) else first
     if isinstance(corrected, IecSolver):
         return iec.with_converters(IecSolver(corrected.corrections, change, origin))
-    if first.prefault.loaded:
+    if first.prefault.loaded and not case.is_unbalanced:  # that one is at no load, which is solved again
         return solver_of(_carried_on(first.network, change(first.case), origin))
     return classical_solver(change(case), conditions)
 

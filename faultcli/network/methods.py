@@ -45,6 +45,8 @@ def _idle_setpoints(solver: FaultSolver) -> list[str]:
     differs = abs(abs(sources.v) - abs(solver.prefault.v[sources.v_at])) > 1e-4
     idle = sources.element[solver.topology.running & differs & (not solver.network.is_load_flow)]
     state = solver.prefault.description
-    advice = "For that, use --prefault no-load." if solver.case.is_unbalanced else "For a load flow, use --prefault flow."
+    advice = (
+        "For that, use --prefault no-load." if solver.case.is_unbalanced else "For a load flow, use --prefault flow."
+    )
     text = f"the v of {{}} has no effect, as the prefault state is {state}. {advice}"
     return notes_naming(solver.case.element_names(idle), text)

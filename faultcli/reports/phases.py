@@ -11,7 +11,7 @@ from faultcli.model.equipment import HV, LV, MV, NONE
 from faultcli.model.faults import FaultType, Places
 from faultcli.network.topology import Topology
 from faultcli.render.result import Block, Column, View, table
-from faultcli.solver.graph import components, touching
+from faultcli.solver.graph import components, potentials, touching
 
 
 def nominal_to_ground_pu(topology: Topology) -> np.ndarray:
@@ -24,6 +24,25 @@ def nominal_to_ground_pu(topology: Topology) -> np.ndarray:
     zone = components(len(case.bus_ids), *case.links(joins))
     units = case.phasing.units
     return np.where(touching(zone, case.transformers.bus[units.row[units.centre_tap], LV]), np.sqrt(3) / 2, 1)
+
+
+def turns_kv(case: Case) -> np.ndarray:
+    """By bus: a voltage that a current goes inversely with, from one side of a transformer to the other.
+
+    It is the bus's kV, but for a lateral behind a winding to neutral, which has only 1 / sqrt 3 of its bus's.
+    """
+    if case.phasing is None:
+        return case.bus_kv
+    units = case.transformers
+    steps = np.flatnonzero(~case.bus_phases[units.bus[:, LV]].all(axis=1))
+    joins = case.in_service.copy()
+    joins[units.element[steps]] = False
+    first, second = case.links(joins)
+    rise = np.log(case.winding_currents[steps, HV] / case.winding_currents[steps, LV])
+    first = np.r_[first, units.bus[steps, HV]]
+    second = np.r_[second, units.bus[steps, LV]]
+    level, _ = potentials(len(case.bus_ids), first, second, np.r_[np.zeros(len(first) - len(steps)), rise])
+    return case.bus_kv * np.exp(level)
 
 
 def misfit_notes(case: Case, places: Places, names: Sequence[str], types: Sequence[FaultType]) -> Iterator[str]:

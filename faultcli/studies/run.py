@@ -163,12 +163,16 @@ class Run:
             point = self.line_points[place]
         return Event(point.location, (Fault(self.types[kind], point),))
 
+    @property
+    def numbers(self) -> Sequence[int]:
+        """Those of its events. A fault that its place lacks the phases for is none."""
+        return range(self.count) if self.scenarios else np.flatnonzero(self.allowed.T).tolist()
+
     def _numbers_with_a_limit(self) -> Sequence[int]:
         """This also refuses what the closed forms refuse, before any row is written."""
-        if self.scenarios:
-            return range(self.count)
-        wanted = self.allowed & ~self.faults.levels.unlimited if self.in_bulk else self.allowed
-        return np.flatnonzero(wanted.T).tolist()
+        if not self.in_bulk:
+            return self.numbers
+        return np.flatnonzero((self.allowed & ~self.faults.levels.unlimited).T).tolist()
 
     @property
     def is_one_event(self) -> bool:

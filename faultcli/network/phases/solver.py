@@ -15,10 +15,11 @@ from faultcli.network.network import Network
 from faultcli.network.phases.circuit import circuit
 from faultcli.network.phases.faults import Converters, PhaseFaults
 from faultcli.network.phases.matrix import PhaseMatrix
-from faultcli.network.phases.prefault import PhaseState, at_no_load, from_balanced_state
+from faultcli.network.phases.prefault import PhaseState, at_no_load, clock_lag, from_balanced_state
 from faultcli.network.prefault import NO_LOAD
 from faultcli.network.topology import Topology
 from faultcli.solver.graph import components, groups, touching
+from faultcli.solver.phasors import POSITIVE, TO_SEQUENCES
 
 _NO_SHARE = 1e-3  # of a fault's current: a side that brings less is taken to have no source and no grounding
 
@@ -107,6 +108,11 @@ class PhaseSolver(FaultSolver):
                 "ground, and so needs zero-sequence data that the case lacks:"
             )
             raise FaultcliError("\n  ".join([heading, *missing.remedies(missing.on_the_way(units.bus[rows, HV]))]))
+
+    def voltages_before(self, faulted: np.ndarray, bus: np.ndarray) -> np.ndarray:
+        island = self.topology.island
+        lag = np.where(island[bus] == island[faulted], clock_lag(self.network, faulted), 1)
+        return self.state.v[bus] @ TO_SEQUENCES[POSITIVE] / lag
 
     def event(self, event: Event) -> Solved:
         case = self.case

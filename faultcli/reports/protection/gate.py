@@ -43,6 +43,8 @@ class GateReport:
     def __init__(self, gate: Gate, names: Sequence[str] = TABLES) -> None:
         self.gate = gate
         self.case = gate.case
+        self.phases_vary = self.case.phasing is not None or len({fault.kind for fault in gate.types}) < len(gate.types)
+        self.is_tried = np.any([gate.allowed(case, gate.sites) for case in gate.cases], axis=0).ravel()
         self.blocks = {name: self._pairs() if name == "pairs" else self._clearing() for name in names}
         self.verdicts = {name: getattr(gate, name).verdicts for name in names}
         self.failed = bool(gate.trips_on_load.any()) or any(
@@ -56,6 +58,14 @@ class GateReport:
             block[CONFIGURATION.key] = np.array([each.case.configuration for each in supplies])[supply].tolist()
         return block
 
+    def _phases(self, kinds: np.ndarray) -> Block:
+        return {"phases": [self.gate.types[kind].phases for kind in kinds.tolist()]} if self.phases_vary else {}
+
+    def _rows(self, name: str) -> Block:
+        """Without the faults that their place lacks the phases for."""
+        block = self.blocks[name]
+        return take(block, np.flatnonzero(self.is_tried)) if name == "clearing" and self.case.phasing else block
+
     def _pairs(self) -> Block:
         gate = self.gate
         devices = gate.devices
@@ -68,6 +78,7 @@ class GateReport:
         return {
             "location": gate.pair_sites.take(gaps.site).locations(self.case),
             "fault": [gate.types[kind].kind for kind in gaps.kind.tolist()],
+            **self._phases(gaps.kind),
             "primary": devices.names(gaps.primary),
             "backup": devices.names(gaps.backup),
             "clear_s": gaps.clear_s,
@@ -90,6 +101,7 @@ class GateReport:
         return {
             "location": [name for name in gate.sites.locations(self.case) for _ in kinds],
             "fault": kinds * len(gate.sites.bus),
+            **self._phases(np.arange(len(found.outcome)) % len(kinds)),
             "clear_s": found.clear_s,
             "limit_s": found.limit_s,
             "breaker": gate.devices.names(found.last_device),
@@ -103,6 +115,8 @@ class GateReport:
 
     def _columns(self, name: str) -> list[Column]:
         columns = list(_PAIRS if name == "pairs" else _CLEARING)
+        if self.phases_vary:
+            columns.insert([column.key for column in columns].index("fault") + 1, Column("phases", "Phases"))
         if self.case.configurations:
             columns.append(CONFIGURATION)
         if any(self.blocks[name]["supply"]):
@@ -114,7 +128,7 @@ class GateReport:
         kinds = len(self.gate.types)
         severity = np.array([verdict.severity for verdict in self.verdicts["clearing"]])
         place = np.arange(len(severity)) // kinds
-        return np.lexsort((-found.loading.astype(np.float32), -severity, place))[::kinds]
+        return np.lexsort((-found.loading.astype(np.float32), -severity, ~self.is_tried, place))[::kinds]
 
     def views(self, every_fault: bool) -> Iterator[View]:
         if "pairs" in self.blocks:
@@ -123,7 +137,7 @@ class GateReport:
         if "clearing" in self.blocks:
             block = self.blocks["clearing"]
             title = "Clearing" if every_fault else "Clearing, for the worst kind of fault at each place"
-            shown = block if every_fault else take(block, self._worst_of_each_place())
+            shown = self._rows("clearing") if every_fault else take(block, self._worst_of_each_place())
             yield View(title, table("clearing", shown), self._columns("clearing"))
 
     def remedies(self) -> list[str]:
@@ -187,7 +201,7 @@ class GateReport:
                 yield from remedies
             yield Heading(self.conclusion())
 
-        tables = [table(name, block) for name, block in self.blocks.items()]
+        tables = [table(name, self._rows(name)) for name in self.blocks]
         return Result(self.case.name, tables, document, self.notes, self.failed)
 
 

@@ -8,6 +8,7 @@ from faultcli.errors import listing, notes_naming
 from faultcli.model.stages import Measures, Shape
 from faultcli.render.result import Block, Column, Heading, Part, Result, Table, View, concatenate, table
 from faultcli.reports.notes import clock_note, unlimited_notes
+from faultcli.reports.phases import misfit_notes
 from faultcli.standards.trip_curves import LOOPS
 from faultcli.studies.protection.devices import Devices
 from faultcli.studies.protection.named import Labels, NamedFaults
@@ -52,12 +53,18 @@ def named_result(named: NamedFaults, names: Sequence[str]) -> Result:
         yield Heading(f"Protection: {named.case.name}")
         yield solver.description
         for each in tables:
-            yield View(_TITLES[each.name], each, [*_FAULT, *_COLUMNS[each.name]])
+            yield View(
+                _TITLES[each.name],
+                each,
+                [*_FAULT, *[Column("phases", "Phases")] * named.run.phases_vary, *_COLUMNS[each.name]],
+            )
 
     def all_notes() -> Iterator[str]:
         yield from (*named.case.notes, *named.solver_notes, *notes)
         if not all(fault.is_balanced for fault in named.run.all_types) and (note := clock_note(solver.network)):
             yield note
+        if named.case.phasing and named.run.types:
+            yield from misfit_notes(named.case, named.run.places, named.run.locations, named.run.types)
         if named.run.in_bulk:
             yield from unlimited_notes(named.case, named.run.places.bus[named.run.faults.levels.unlimited.any(axis=0)])
 
@@ -70,10 +77,8 @@ def measures_of(devices: Devices, stage: np.ndarray) -> list[str]:
 
 
 def _labels(labels: Labels, fault: np.ndarray) -> Block:
-    return {
-        "location": [labels.location[k] for k in fault.tolist()],
-        "fault": [labels.kind[k] for k in fault.tolist()],
-    }
+    columns = {"location": labels.location, "fault": labels.kind, "phases": labels.phases}
+    return {key: [column[k] for k in fault.tolist()] for key, column in columns.items() if column}
 
 
 def _titles(labels: Labels, fault: np.ndarray) -> list[str]:

@@ -22,6 +22,7 @@ from faultcli.render.drawing.relay_charts import (
 )
 from faultcli.render.page import Figure
 from faultcli.reports.diagrams.figures import figure_of
+from faultcli.reports.phases import turns_kv
 from faultcli.reports.protection.remedies import amperes
 from faultcli.reports.protection.settings import settings_text, stage_text
 from faultcli.standards import damage
@@ -44,6 +45,7 @@ class _Trace(NamedTuple):
     position: int  # of its device on the path
     measures: Measures
     kv: float  # at which it measures
+    bus: int
 
 
 class Plots:
@@ -53,12 +55,14 @@ class Plots:
         self.devices = scheme.devices
         self.withstand = withstand
         self.failing = failing
+        self.turns_kv = turns_kv(self.case)
 
     def time_current(self, path: paths.Path) -> Iterator[Figure]:
         """One for the phase stages; and one for each voltage that has ground stages, as a transformer parts those."""
         devices = self.devices
         case = self.case
-        traces = [_Trace(k, Measures.PHASE, case.bus_kv[devices.bus[device]]) for k, device in enumerate(path.devices)]
+        buses = devices.bus[list(path.devices)].tolist()
+        traces = [_Trace(k, Measures.PHASE, case.bus_kv[bus], bus) for k, bus in enumerate(buses)]
         yield from self._plot(path, traces)
 
         sees_ground = devices.having(np.isin(devices.stages.measures, (Measures.GROUND, Measures.NEGATIVE)))
@@ -66,7 +70,8 @@ class Plots:
         traces = [trace._replace(measures=Measures.GROUND) for trace in traces]
         for k, terminal in enumerate(devices.neutral_terminal[list(path.devices)].tolist()):
             if terminal != NONE:
-                traces.append(_Trace(k, Measures.NEUTRAL, case.bus_kv[case.terminal_bus[terminal]]))
+                bus = case.terminal_bus[terminal]
+                traces.append(_Trace(k, Measures.NEUTRAL, case.bus_kv[bus], bus))
                 levels_kv.append(traces[-1].kv)
         for level_kv in dict.fromkeys(levels_kv):
             yield from self._plot(path, sorted(trace for trace in traces if trace.kv == level_kv))
@@ -75,10 +80,11 @@ class Plots:
         devices = self.devices
         to_ground = traces[0].measures != Measures.PHASE
         device = np.array([path.devices[trace.position] for trace in traces])
-        common_kv = min(trace.kv for trace in traces)
+        lowest = min(traces, key=lambda trace: trace.kv)
+        common_kv = self.turns_kv[lowest.bus]
         curves = []
         spots = []
-        for each, (position, measures, kv) in zip(device.tolist(), traces, strict=True):
+        for each, (position, measures, kv, bus) in zip(device.tolist(), traces, strict=True):
             highest_a = paths.highest_current_a(self.scheme, each, measures)
             if (band := paths.band(devices, each, path.ways[position], highest_a, measures)) is None:
                 continue
@@ -86,9 +92,9 @@ class Plots:
             details = [stage_text(devices, stage) for stage in band.stages.tolist()]
             if highest_a > 1e-3:
                 details.append(f"sees up to {amperes(highest_a)}")
-                spots.append(Spot("", colour, highest_a * kv / common_kv))
+                spots.append(Spot("", colour, highest_a * self.turns_kv[bus] / common_kv))
             entry = Entry(f"{devices.ids[each]}, {kv:g} kV", colour, details)
-            curves.append(Curve(entry, band.current_a * kv / common_kv, band.trip_s, band.clear_s))
+            curves.append(Curve(entry, band.current_a * self.turns_kv[bus] / common_kv, band.trip_s, band.clear_s))
         if not curves:
             return
         if not to_ground:
@@ -97,7 +103,7 @@ class Plots:
                 spots += points
         gaps = list(self._gaps(device, common_kv, to_ground))
         what = "Ground-fault current" if to_ground else "Current"
-        chart = time_current_chart(curves, spots, gaps, f"{what} in amperes at {common_kv:g} kV")
+        chart = time_current_chart(curves, spots, gaps, f"{what} in amperes at {lowest.kv:g} kV")
         title = f"{'Ground' if to_ground else 'Phase'} faults: {listing(devices.names(device))}"
         red = "A red bar is a gap that fails, at the primary's current." if gaps else ""
         yield figure_of(chart, title, _HOW_TO_READ, red)
@@ -112,7 +118,9 @@ class Plots:
         for colour, k in zip(_LIMIT_COLOURS, self._on_path(path, withstand.transformers), strict=False):
             row = withstand.rows[k]
             name = self.case.element_ids[withstand.transformers[k]]
-            rated_a = 1000 * units.mva[row, HV] / (math.sqrt(3) * common_kv)
+            bus = units.bus[row, HV]
+            rated_a = 1000 * units.mva[row, HV] / (math.sqrt(3) * self.case.bus_kv[bus])
+            rated_a *= self.case.winding_currents[row, HV] * self.turns_kv[bus] / common_kv
             current_pu = np.geomspace(2, max(withstand.highest_pu[k], 2.1), 200)
             time_s = withstand.transformer_s(current_pu[:, None])[:, k]
             details = [f"{units.mva[row, HV]:g} MVA, C57.109 category {withstand.category[k]}"]
@@ -123,7 +131,8 @@ class Plots:
             spots += [Spot("", colour, point.current_pu * rated_a, point.time_s) for point in damage.INRUSH_POINTS[1:]]
             spots.append(Spot(f"{name} rated", colour, rated_a, 700))
             yield Curve(Entry(f"{name} damage", colour, details), current_pu * rated_a, time_s), spots
-            if units.winding[row, HV] == "D" and units.winding[row, LV] == "YN" and not units.zn[row, LV]:
+            is_delta_wye = units.winding[row, HV] == "D" and units.winding[row, LV] == "YN"
+            if is_delta_wye and not units.zn[row, LV] and not withstand.single_phase[k]:
                 entry = Entry(f"{name} damage, shifted", MUTED, ["a ground fault, as its primary sees it"])
                 yield Curve(entry, damage.DELTA_WYE_SHIFT * current_pu * rated_a, time_s), []
 
@@ -132,7 +141,7 @@ class Plots:
         case = self.case
         for colour, k in zip(SERIES[::-1][1:], self._on_path(path, withstand.cables), strict=False):
             element = withstand.cables[k]
-            ratio = case.bus_kv[case.terminal_bus[case.first_terminal[element]]] / common_kv
+            ratio = self.turns_kv[case.terminal_bus[case.first_terminal[element]]] / common_kv
             one_second_a = case.unit_count[element] * withstand.k[k] * withstand.area_mm2[k]
             current_a = one_second_a / np.sqrt(np.geomspace(10, 0.01, 60))
             details = [f"{case.unit_count[element]:g} × {withstand.area_mm2[k]:.4g} mm², k = {withstand.k[k]:g}"]
@@ -150,7 +159,7 @@ class Plots:
             current_a = gaps.primary_a[row] if by_primary else gaps.backup_a[row]
             current_a *= 3 if by_primary and measures[gaps.primary_stage[row]] == Measures.NEGATIVE else 1
             text = f"gap {gaps.gap_s[row]:.3f} s" if np.isfinite(gaps.gap_s[row]) else "only the backup runs"
-            ratio = self.case.bus_kv[self.devices.bus[seen_by]] / common_kv
+            ratio = self.turns_kv[self.devices.bus[seen_by]] / common_kv
             yield Gap(text, current_a * ratio, gaps.clear_s[row], gaps.backup_trip_s[row])
 
     def distance(self, device: int, seen: Sequence[tuple[str, complex]]) -> Figure:

@@ -100,6 +100,8 @@ class ArcStudy:
                 own = own[:1]
             if np.isnan(bolted_ka[row]):
                 own = ["it is an infinite bus, whose current has no limit"]
+            if not case.bus_phases[self.enclosures.bus[row]].all():
+                own = ["its bus has fewer than three phases, and the model is for three-phase arcs"]
             reasons[row] = tuple(own)
         return np.tile(reasons, 2)
 

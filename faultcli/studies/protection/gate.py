@@ -13,7 +13,7 @@ from faultcli.model.case import Case
 from faultcli.model.configurations import without_inverters
 from faultcli.model.faults import Places, has_ground_fault
 from faultcli.model.stages import Shape
-from faultcli.solver.graph import distinct
+from faultcli.solver.graph import distinct, groups
 from faultcli.studies.protection import pairs
 from faultcli.studies.protection.backups import primaries_of
 from faultcli.studies.protection.clearing import DEFAULT_WITHIN_S, Clearings, Outcome, clearings, worst_clearings
@@ -79,6 +79,9 @@ class Gate:
         self.types = faults.fault_types(request.faults or ["all"], request.phases, request.zf, request.zp)
         if any(fault.is_series for fault in self.types):
             raise FaultcliError("pairs and clearing are for short circuits. For an open conductor, ask for times.")
+        self._as_asked = self.types
+        if case.phasing:  # the weakest phases matter as much as the strongest
+            self.types = [choice for fault in self.types for choice in fault.choices]
         self.sites = self._sites()
         self.within_s = DEFAULT_WITHIN_S if limits.within_s is None else limits.within_s
         self.supplies = self._supplies()
@@ -89,9 +92,19 @@ class Gate:
     def _sites(self) -> Sites:
         request = self.request
         if request.buses or request.lines or request.at:
-            return Sites.of(Run(self.case, request._replace(faults=())).places)
+            return Sites.of(Run(self.case, request._replace(faults=["slg"], phases=None)).places)
         at_buses = Sites.of(Places.at_buses(np.arange(len(self.case.bus_ids))))
         return _joined(at_buses, Sites.inside(self.case, distinct(self.devices.terminal)))
+
+    def allowed(self, case: Case, sites: Sites) -> np.ndarray:
+        """By site and kind: whether the fault is tried. Where the network is balanced, one choice of phases will do."""
+        if case.phasing is None:
+            return np.ones((len(sites.bus), len(self.types)), bool)
+        phases = sites.phases(case)
+        by_phase = case.is_unbalanced | case.phasing.beyond[sites.bus] | ~phases.all(axis=1)
+        by_phase |= np.r_[case.phasing.unbalanced, False][sites.element(case)]
+        asked = {(fault.kind, fault.phases) for fault in self._as_asked}
+        return np.array([fault.fits(phases) & (by_phase | (fault[:2] in asked)) for fault in self.types]).T
 
     @cached_property
     def pair_sites(self) -> Sites:
@@ -114,7 +127,7 @@ class Gate:
             if case.in_service[case.elements_of("inverters")].any():
                 supplies.append(Supply(without_inverters(case), request, without_inverters=True))
         is_plain = not request.prefault and request.voltage_pu is None and not request.period
-        if request.method == "iec60909" or (is_plain and _has_minimum_data(self.case)):
+        if request.method == "iec60909" or (is_plain and _has_minimum_data(self.case) and not self.case.is_unbalanced):
             supplies += [Supply(case, request._replace(method="iec60909", minimum=True)) for case in self.cases]
         return supplies
 
@@ -152,7 +165,7 @@ class Gate:
     @cached_property
     def pairs(self) -> PairChecks:
         sites = self.pair_sites
-        phase_kinds = np.array([k for k, fault in enumerate(self.types) if not fault.is_ground_fault], int)
+        is_ground = np.array([fault.is_ground_fault for fault in self.types])
         parts = [pairs.NO_GAPS]
         supplies = [np.zeros(0, int)]
         lacking = np.zeros(len(self.devices), bool)
@@ -161,8 +174,9 @@ class Gate:
                 continue  # weaker faults are tried anyway
             scheme = self.scheme(number)
             exists, has_data = self._workable(scheme, sites)
-            for chosen, kinds in ((has_data, np.arange(len(self.types))), (~has_data, phase_kinds)):
-                if len(rows := np.flatnonzero(exists & chosen)) and len(kinds):
+            known = exists[:, None] & (has_data[:, None] | ~is_ground) & self.allowed(scheme.case, sites)
+            for _, rows in groups(known @ 2 ** np.arange(len(self.types)))[::-1]:  # the sites that have the same faults
+                if len(kinds := np.flatnonzero(known[rows[0]])):
                     gaps = pairs.least_gaps(scheme, sites.take(rows), [self.types[k] for k in kinds.tolist()])
                     parts.append(gaps._replace(site=rows[gaps.site], kind=kinds[gaps.kind]))
                     supplies.append(np.full(len(gaps.site), number))
@@ -192,9 +206,10 @@ class Gate:
         for number in range(len(self.supplies)):
             scheme = self.scheme(number)
             exists, has_data = self._workable(scheme, self.sites)
-            known = exists[:, None] & (has_data[:, None] | ~is_ground)
+            exists = exists[:, None] & self.allowed(scheme.case, self.sites)
+            known = exists & (has_data[:, None] | ~is_ground)
             found = clearings(scheme, self.sites, self.types, known, self.withstand(scheme), self.within_s)
-            found.outcome[np.repeat(~exists, len(self.types))] = Outcome.NO_CURRENT
+            found.outcome[~exists.ravel()] = Outcome.NO_CURRENT
             each.append(found)
         found, supply = worst_clearings(each)
         verdicts = [_VERDICTS.get(outcome, Verdict.NONE) for outcome in found.outcome.tolist()]

@@ -24,6 +24,8 @@ class Labels(NamedTuple):
     location: list[str]
     kind: list[str]
     bus: np.ndarray
+    phases: list[str] | None  # where the kind does not tell them
+    place: np.ndarray  # a number, rising, that the faults at one place share
 
 
 class Times(NamedTuple):
@@ -63,41 +65,58 @@ class NamedFaults:
         """The faults of a place stand together."""
         run = self.run
         if not run.in_bulk:
-            for event in map(run.event, range(run.count)):
+            for event in map(run.event, run.numbers):
                 sites = Sites.of(Places.of([event.faults[0].point]))
                 trials = Trials(sites, np.zeros(1, int), [], event)
-                yield Labels([event.name], [event.kinds], sites.bus), self.scheme(event.out), trials
+                phases = ["+".join(fault.type.phases for fault in event.faults)] if run.phases_vary else None
+                yield (
+                    Labels([event.name], [event.kinds], sites.bus, phases, trials.kind),
+                    self.scheme(event.out),
+                    trials,
+                )
             return
-        kinds = len(run.types)
+        # A fault stays on the phases on which it starts, whatever opens.
+        types = [choice for fault in run.types for choice in fault.choices] if self.case.phasing else run.types
+        chosen = np.arange(len(run.types))[:, None].repeat(len(run.places.bus), axis=1)
+        if self.case.phasing:
+            faulted = run.faults.levels.phases(run.types)
+            is_kind = np.array([[own.kind == fault.kind for own in run.types] for fault in types])[:, :, None]
+            chosen = (is_kind & (faulted == np.array([fault.phases for fault in types])[:, None, None])).argmax(axis=0)
         step = max(_PAIRS_AT_ONCE // len(self.devices), 1)
         for start in range(0, len(run.places.bus), step):
-            place = np.repeat(np.arange(start, min(start + step, len(run.places.bus))), kinds)
-            kind = np.arange(len(place)) % kinds
+            place, asked = np.nonzero(run.allowed[:, start : start + step].T)
+            place = place + start
+            kind = chosen[asked, place]
             locations = [run.locations[k] for k in place.tolist()]
-            labels = Labels(locations, [run.types[k].kind for k in kind.tolist()], run.places.bus[place])
-            yield labels, self.scheme(), Trials(Sites.of(run.places.take(place)), kind, run.types)
+            phases = [types[k].phases for k in kind.tolist()] if run.phases_vary else None
+            labels = Labels(locations, [types[k].kind for k in kind.tolist()], run.places.bus[place], phases, place)
+            if len(place):
+                yield labels, self.scheme(), Trials(Sites.of(run.places.take(place)), kind, types)
 
     def _readings(
-        self, scheme: Scheme, trials: Trials, wanted: np.ndarray, voltages: bool
+        self, labels: Labels, scheme: Scheme, trials: Trials, wanted: np.ndarray, voltages: bool
     ) -> tuple[np.ndarray, Readings]:
         """Of each of the wanted devices in each fault, with the fault of each."""
+        _, first, site_of_trial = np.unique(labels.place, return_index=True, return_inverse=True)
         meter: Meter
         if trials.event:
             meter = EventMeter(scheme.solver, trials.event)
         else:
-            meter = ShuntMeter(scheme.solver, trials.sites.take(trials.kind == 0), trials.types)
+            meter = ShuntMeter(scheme.solver, trials.sites.take(first), trials.types)
         kinds, sites = meter.fault_pu.shape
         device = np.flatnonzero(wanted & scheme.zones.is_live)
         site = np.repeat(np.arange(sites), len(device))
         by_kind = meter.readings(self.devices, site, np.tile(device, sites), voltages)
-        fault = np.concatenate([site * kinds + kind for kind in range(kinds)])
-        order = np.argsort(fault, kind="stable")
+        trial = np.full((kinds, sites), NONE)
+        trial[trials.kind, site_of_trial] = np.arange(len(trials.kind))
+        fault = trial[:, site].ravel()
+        order = np.argsort(fault, kind="stable")[np.count_nonzero(fault == NONE) :]
         return fault[order], Readings(*(np.concatenate(parts)[order] for parts in zip(*by_kind, strict=True)))
 
     def times(self) -> Iterator[tuple[Labels, Times]]:
         devices = self.devices
         for labels, scheme, trials in self._parts():
-            fault, readings = self._readings(scheme, trials, np.ones(len(devices), bool), voltages=False)
+            fault, readings = self._readings(labels, scheme, trials, np.ones(len(devices), bool), voltages=False)
             found = devices.stage_currents(readings)
             stage_trip_s = devices.trip_s(found.stage, found.current_a)
             trip_s, entry = soonest(stage_trip_s, found.first)
@@ -107,7 +126,7 @@ class NamedFaults:
 
     def impedances(self) -> Iterator[tuple[Labels, Impedances]]:
         for labels, scheme, trials in self._parts():
-            fault, readings = self._readings(scheme, trials, self.devices.line != NONE, voltages=True)
+            fault, readings = self._readings(labels, scheme, trials, self.devices.line != NONE, voltages=True)
             yield (
                 labels,
                 Impedances(fault, readings.device, self.devices.loop_impedances_ohm(readings, readings.voltage_v)),

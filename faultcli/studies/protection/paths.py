@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faultcli.model.equipment import NONE
-from faultcli.model.faults import LINE_TO_GROUND, THREE_PHASE, Places
+from faultcli.model.faults import LINE_TO_GROUND, LINE_TO_LINE, THREE_PHASE, Places
 from faultcli.model.stages import EITHER_WAY, FORWARD, REVERSE, Measures, Shape
 from faultcli.studies.protection.devices import Devices
 from faultcli.studies.protection.scheme import Scheme
@@ -79,11 +79,19 @@ def highest_current_a(scheme: Scheme, device: int, measures: Measures) -> float:
     if measures != Measures.PHASE and scheme.solver.network.lacks_zero_data[bus].any():
         return np.nan
     sites = Sites.of(Places.at_buses(np.r_[bus, bus]))._replace(terminal=np.r_[NONE, terminal])
-    meter = ShuntMeter(scheme.solver, sites, [THREE_PHASE if measures == Measures.PHASE else LINE_TO_GROUND])
-    (readings,) = meter.readings(devices, np.arange(2), np.full(2, device))
+    types = [THREE_PHASE if measures == Measures.PHASE else LINE_TO_GROUND]
+    (phases,) = scheme.case.terminal_phases(terminal)
+    if not phases.all():  # the faults of a lateral's own phases
+        kinds = [LINE_TO_LINE] * (measures == Measures.PHASE)
+        kinds += [LINE_TO_GROUND] * (not scheme.solver.network.lacks_zero_data[bus].any())
+        types = [choice for fault in kinds for choice in fault.choices if choice.fits(phases[None])]
+        if not types:
+            return np.nan
+    by_kind = ShuntMeter(scheme.solver, sites, types).readings(devices, np.arange(2), np.full(2, device))
     if measures == Measures.NEUTRAL:
-        return readings.neutral_a.max()
-    return abs(readings.current_a if measures == Measures.PHASE else readings.current_a.sum(axis=1)).max()
+        return max(readings.neutral_a.max() for readings in by_kind)
+    current_a = np.array([readings.current_a for readings in by_kind])
+    return abs(current_a if measures == Measures.PHASE else current_a.sum(axis=2)).max()
 
 
 def band(devices: Devices, device: int, way: int, highest_a: float, measures: Measures) -> Band | None:

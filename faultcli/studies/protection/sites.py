@@ -48,6 +48,13 @@ class Sites(NamedTuple):
         bus[on_line] = case.lines.from_bus[self.line[on_line]]
         return Places(bus, self.line, self.at)
 
+    def phases(self, case: Case) -> np.ndarray:
+        """(sites, 3): marks the phases that each has."""
+        phases = self.places(case).phases(case)
+        inside = self.terminal != NONE
+        phases[inside] = case.terminal_phases(self.terminal[inside])
+        return phases
+
     def locations(self, case: Case) -> list[str]:
         """`Main`; `L1@30%`; or for the side of T1 that is at that bus, `T1@Main`."""
         names = []
@@ -146,8 +153,8 @@ class ShuntMeter(Meter):
 
     def _voltages(self, site: np.ndarray, bus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         place, bus, position = self._once(site, bus)
-        shift = self.solver.topology.clock_shifts(self._faults.places.bus[place], bus)[POSITIVE]
-        return self._faults.voltages(place, bus)[..., position], (self.solver.prefault.v[bus] * shift)[position]
+        before = self.solver.voltages_before(self._faults.places.bus[place], bus)
+        return self._faults.voltages(place, bus)[..., position], before[position]
 
 
 class EventMeter(Meter):
@@ -174,4 +181,6 @@ class EventMeter(Meter):
         return -self.terminal_currents(site, terminal)
 
     def _voltages(self, site: np.ndarray, bus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._solved.bus_v[:, bus][None], self.solver.prefault.v[bus] * self._solved.clock_shift[POSITIVE, bus]
+        solved = self._solved
+        before = self.solver.prefault.v[bus] * solved.clock_shift[POSITIVE, bus]
+        return solved.bus_v[:, bus][None], before if solved.bus_v_before is None else solved.bus_v_before[POSITIVE, bus]

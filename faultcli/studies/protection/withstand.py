@@ -30,11 +30,14 @@ class Withstand:
         self.rows = np.flatnonzero(units.has_rating & active[units.element])
         self.transformers = units.element[self.rows]
         self.frequent = frequent_faults[self.rows]
+        self.single_phase = case.winding_currents[self.rows, LV] > 1
         unit_kva = 1000 * units.mva[self.rows, HV] / case.unit_count[self.transformers]
-        self.category = damage.transformer_category(unit_kva)
+        self.category = damage.transformer_category(unit_kva, self.single_phase)
         self._unit, winding = np.nonzero(units.bus[self.rows] != NONE)
-        self._rated_pu = (units.mva / units.ratio)[self.rows[self._unit], winding] / case.base_mva
-        self._is_delta = units.winding[self.rows[self._unit], winding] == "D"
+        self._rated_pu = (units.mva * case.winding_currents / units.ratio)[
+            self.rows[self._unit], winding
+        ] / case.base_mva
+        self._is_delta = (units.winding[self.rows[self._unit], winding] == "D") & ~self.single_phase[self._unit]
         self.highest_pu = self._highest_pu(solver)
 
         self.elements = np.r_[self.cables, self.transformers]
@@ -44,15 +47,17 @@ class Withstand:
         """Imax. The source's part of it follows from what the unit brings to a fault on its lv bus."""
         case = self.case
         units = case.transformers
-        rated_pu = (units.mva / units.ratio)[self.rows, LV] / case.base_mva
+        rated_pu = (units.mva * case.winding_currents / units.ratio)[self.rows, LV] / case.base_mva
         z_transformer = abs(units.z1[self.rows, HL]) * units.mva[self.rows, LV] / case.base_mva
         if not len(self.rows):
             return z_transformer
-        faults = solver.faults(Places.at_buses(units.bus[self.rows, LV]), [THREE_PHASE])
-        brought = faults.currents(np.arange(len(self.rows)), case.first_terminal[self.transformers + 1] - 1)[0]
-        through = largest_phase(np.nan_to_num(brought)) / rated_pu
-        v = abs(faults.levels.thevenin.v)
-        z_total = np.divide(v, through, out=z_transformer.copy(), where=through > 0)
+        three = np.flatnonzero(~self.single_phase)  # a single-phase unit is taken to have a stiff source
+        z_total = z_transformer.copy()
+        if len(three):
+            faults = solver.faults(Places.at_buses(units.bus[self.rows[three], LV]), [THREE_PHASE])
+            brought = faults.currents(np.arange(len(three)), case.first_terminal[self.transformers[three] + 1] - 1)[0]
+            through = largest_phase(np.nan_to_num(brought)) / rated_pu[three]
+            z_total[three] = np.divide(abs(faults.levels.thevenin.v), through, out=z_total[three], where=through > 0)
         return damage.i_max_pu(self.category, z_transformer, np.maximum(z_total - z_transformer, 0))
 
     def cable_s(self, current_a: np.ndarray) -> np.ndarray:

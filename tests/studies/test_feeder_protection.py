@@ -1,0 +1,74 @@
+"""Protection on an unbalanced feeder, against hand calculations."""
+
+import math
+
+import pytest
+import yaml
+from helpers import CASES, invoke, pick, refusal, rows
+
+# Phase b is the weaker of the two. Its fault at A draws V / 8 ohm, and that of phase c draws V / 4 ohm.
+FEEDER = """prefault: no-load
+buses: [{id: S, kv: 12.47}, {id: T}, {id: A}, {id: P, kv: 240 V}]
+grids: [{bus: S, z1: j1 ohm, z0: j1 ohm}]
+lines:
+  - {id: Trunk, from: S, to: T, transposed: false, zabc_unit: ohm, zabc: [[j1, 0, 0], [0, j1, 0], [0, 0, j1]]}
+  - {id: Tap, from: T, to: A, phases: bc, zabc_unit: ohm, zabc: [[j6, 0], [0, j2]]}
+transformers: [{id: Pot, hv: A, lv: P, hv_phases: c, centre_tap: true, kva: 50, kv: 7200/240 V, z1: j2 %}]
+breakers:
+  - {id: R, bus: S, element: Trunk, cycles: 3}
+  - {id: F, bus: T, element: Tap, cycles: 3}
+  - {id: M, bus: A, element: Pot, cycles: 3}
+protection:
+  - {breaker: R, curve: definite, pickup: 1.5 kA, delay: 0.6 s}
+  - {breaker: F, curve: definite, pickup: 1 kA, delay: 0.1 s}
+  - {breaker: M, curve: definite, pickup: 20 A, delay: 3 s}
+"""
+KV = 12.47 / math.sqrt(3)
+
+
+def test_a_named_fault_is_on_the_phases_that_draw_most(write_case):
+    named = ("protect", write_case(FEEDER), "--fault", "3ph,slg", "--bus", "A")
+    times = rows(*named, "--table", "times")
+    assert [(row["fault"], row["phases"], row["breaker"]) for row in times] == [("slg", "c", "R"), ("slg", "c", "F")]
+    assert float(times[0]["current_ka"]) == pytest.approx(KV / 4)
+    (opening,) = rows(*named, "--table", "sequence")
+    assert (opening["breaker"], float(opening["time_s"]), opening["remaining_ka"]) == ("F", pytest.approx(0.15), "0")
+
+
+def test_the_weakest_phase_must_be_cleared_too(write_case):
+    table = rows("protect", write_case(FEEDER), "--table", "clearing", status=1)
+    verdicts = {(row["fault"], row["phases"]): row["verdict"] for row in table if row["location"] == "A"}
+    assert verdicts == {("slg", "b"): "fail", ("slg", "c"): "pass", ("ll", "bc"): "pass", ("dlg", "bc"): "pass"}
+    assert float(pick(table, location="A", fault="slg", phases="b")["fault_ka"]) == pytest.approx(KV / 8)
+    assert {row["phases"] for row in table if row["location"] == "Pot@A"} == {"c"}
+
+
+def test_a_single_phase_unit_is_damaged_by_the_current_of_its_own_winding(write_case):
+    """C57.109: t = 1250 / I^2. Leg to leg, I = 1 / (0.02 + 4 ohm / 1036.8 ohm) of its rated current."""
+    table = rows("protect", write_case(FEEDER), "--table", "clearing", status=1)
+    row = pick(table, location="P", fault="ll")
+    assert (row["verdict"], row["damaged"]) == ("fail", "Pot")
+    assert float(row["limit_s"]) == pytest.approx(1250 * (0.02 + 4 / 1036.8) ** 2, rel=1e-3)
+
+
+def test_a_stage_that_needs_three_phases_is_refused_on_a_lateral(write_case):
+    path = write_case(FEEDER.replace("delay: 0.1 s", "delay: 0.1 s, direction: forward"))
+    assert "needs three phases" in refusal("protect", path)
+
+
+def test_a_panel_changes_no_verdict_and_no_arc_of_the_plant(write_case):
+    tree = yaml.safe_load((CASES / "protected-plant.yaml").read_text())
+    plain = write_case(tree)
+    enclosure = tree["enclosures"][-1]
+    tree["buses"].append({"id": "Lights", "kv": "240 V"})
+    unit = {"id": "TL", "hv": enclosure["bus"], "lv": "Lights", "hv_phases": "ab", "centre_tap": True}
+    tree["transformers"].append(unit | {"kva": 25, "kv": "480/240 V", "z1": "3%", "x_r": 1.2})
+    tree["enclosures"].append(enclosure | {"id": "Lights", "bus": "Lights"})
+    lit = write_case(tree)
+    for command in (["protect", "--table", "clearing"], ["arcflash"]):
+        expected, found = (invoke(command[0], path, *command[1:], "--format", "csv").stdout for path in (plain, lit))
+        kept = [line.split(",") for line in found.splitlines() if "Lights" not in line]
+        if command[0] == "protect":  # without the column of phases
+            kept = [cells[:2] + cells[3:] for cells in kept]
+        assert [",".join(cells) for cells in kept] == expected.splitlines()
+    assert "fewer than three phases" in invoke("arcflash", lit).output
