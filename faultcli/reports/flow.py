@@ -8,6 +8,7 @@ from faultcli.model.case import Case
 from faultcli.network.topology import Topology
 from faultcli.render.result import Block, Column, Heading, Part, Result, View, table
 from faultcli.reports.notes import switch_notes
+from faultcli.reports.phases import lateral_notes
 from faultcli.solver.graph import sum_by
 from faultcli.solver.phasors import degrees, without_noise
 from faultcli.studies.flow import LoadFlow
@@ -37,6 +38,7 @@ def flow_result(flow: LoadFlow, names: Sequence[str]) -> Result:
         "; ".join(totals),
     ]
     notes = [*case.notes, *solution.state.notes, *(switch_notes(flow.network) if "branches" in names else ())]
+    notes += lateral_notes(case, "bus {} is on a lateral, but is taken as three-phase. Its true currents are higher.")
     return Result(case.name, tables, lambda: parts, lambda: notes)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from faultcli.case.conductor_names import conductors_text
-from faultcli.errors import listing
+from faultcli.errors import listing, notes_naming
 from faultcli.model.case import Case
 from faultcli.model.equipment import HV, LV, MV, NONE
 from faultcli.model.faults import FaultType, Places
@@ -56,6 +56,11 @@ def misfit_notes(case: Case, places: Places, names: Sequence[str], types: Sequen
     for marks, kinds in kinds_of.items():
         where = listing([names[place] for place in np.flatnonzero(np.frombuffer(marks, bool)).tolist()], 6)
         yield f"there is no {' or '.join(kinds)} fault at {where}, for want of the phases that it takes."
+
+
+def lateral_notes(case: Case, text: str) -> list[str]:
+    """`text` has a {} for the buses that are in dead ends."""
+    return notes_naming(case.bus_names(np.flatnonzero(case.phasing.beyond)), text) if case.phasing else []
 
 
 def conductors_label(case: Case, element: int) -> str:

@@ -16,11 +16,15 @@ from faultcli.network.network import Network
 from faultcli.network.sequence import NAMES
 from faultcli.render.numbers import rectangular
 from faultcli.render.result import Block, Column, Heading, Part, Result, Table, View, table
-from faultcli.reports.phases import conductors_label, line_matrices_view
+from faultcli.reports.phases import conductors_label, lateral_notes, line_matrices_view
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO, without_noise
 from faultcli.studies.show import Matrix, line_matrices, per_unit, ybus, zbus
 
 TABLES = ("perunit", "bases", "lines", "conductors", "phases", "ybus", "zbus")
+_OF_LATERALS = {
+    "ybus": "bus {} is on a lateral. Its row is that of a three-phase stand-in, which no fault there uses.",
+    "zbus": "bus {} is on a lateral, and so has no entries in Zbus.",
+}
 _NO_ROW = {
     "ybus": "bus {} shares the row of the bus that closed switches join it to.",
     "zbus": "bus {} has no path to ground in the SEQUENCE sequence, and so no entries in Zbus.",
@@ -38,6 +42,7 @@ def show_result(network: Network, names: Sequence[str], sequence: int, buses: np
             tables.append(table(name, _entries(case, matrix)))
             parts.append(matrix_view(f"{name.title()}, {NAMES[sequence]} sequence, in per unit", case, matrix))
             notes += notes_naming(case.bus_names(matrix.absent), _NO_ROW[name].replace("SEQUENCE", NAMES[sequence]))
+            notes += lateral_notes(case, _OF_LATERALS[name])
         elif name == "conductors":
             view = _conductors_view(case)
             tables.append(view.table)

@@ -127,12 +127,14 @@ def _bus_states(
         z[~unknown] = network.sequence(sequence).driving_point(network.topology.node[buses[~unknown]])
     cut_off = "no path to ground" if sequence == 0 else "not fed"
     states = [(BLUE, "with its Thevenin impedance"), (AMBER, cut_off), (FAINT, "data missing")]
-    state = np.where(unknown, 2, np.isnan(z)).tolist()
+    states.append((FAINT, "on a lateral"))
+    on_lateral = network.case.phasing.beyond[buses] if network.case.phasing else False
+    state = np.where(on_lateral, 3, np.where(unknown, 2, np.isnan(z))).tolist()
     lines = {}
     colours = {}
     for bus, k, value in zip(buses.tolist(), state, z.tolist(), strict=True):
         colours[bus], words = states[k]
         lines[bus] = [
-            Text(words if k else f"Z{sequence} = {short_impedance(value)}", MUTED if k == 2 else colours[bus])
+            Text(words if k else f"Z{sequence} = {short_impedance(value)}", MUTED if k >= 2 else colours[bus])
         ]
     return lines, colours, [states[k] for k in sorted(set(state))]
