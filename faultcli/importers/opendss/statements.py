@@ -122,7 +122,7 @@ class Script:
         kind = name.partition(".")[0]
         if kind not in language.CLASSES:
             raise origin.error(f"{quoted(typed)} is of no class that OpenDSS has. Write it as line.name.")
-        if '"' in name or "@" in name:
+        if '"' in name or name.partition(".")[2].startswith("@"):
             raise origin.error(f"the name {quoted(typed)} has a quote or a variable that is not set. Correct it.")
         return name
 
