@@ -165,7 +165,9 @@ lines_and_scenarios = together(
         metavar="IDS",
         help="Faults at once, from the case's scenarios; or all.",
     ),
-    click.option("--phases", metavar="PHASES", help="Default a for slg and open1; bc for ll, dlg and open2."),
+    click.option(
+        "--phases", metavar="PHASES", help="a, bc, ..., or all. Default a or bc; if unbalanced, those that draw most."
+    ),
 )
 motor_cycles = click.option(
     "--motor-cycles",

@@ -9,7 +9,7 @@ from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.reports.configurations import joined_results
 from faultcli.reports.run.phasor_views import Style
-from faultcli.reports.run.result import run_result
+from faultcli.reports.run.result import run_result, table_names
 from faultcli.reports.run.tables import TABLES, RunTables
 from faultcli.studies.request import Request
 from faultcli.studies.run import Run
@@ -19,16 +19,7 @@ from faultcli.studies.run import Run
 @options.case
 @options.fault("3ph", "3ph, 3phg, slg, ll, dlg, open1, open2")
 @options.bus
-@click.option("--line", "lines", multiple=True, metavar="IDS", help="Fault this line instead; a comma list, or all.")
-@click.option(
-    "--at", metavar="POINTS", help='From its `from` end: 30%, 0.3, "4 km", a list, or 0%:100%:10%. Default 50%.'
-)
-@click.option(
-    "--scenario", "scenarios", multiple=True, metavar="IDS", help="Faults at once, from the case's scenarios; or all."
-)
-@click.option(
-    "--phases", metavar="PHASES", help="a, bc, ..., or all. Default a or bc; if unbalanced, those that draw most."
-)
+@options.lines_and_scenarios
 @options.impedances
 @options.conditions
 @options.method
@@ -38,6 +29,12 @@ from faultcli.studies.run import Run
     type=click.IntRange(min=0),
     metavar="N",
     help="Keep voltages and currents within N branches of the fault.",
+)
+@click.option(
+    "--watch",
+    multiple=True,
+    metavar="IDS",
+    help="Keep the voltages of these buses, and the currents of these elements, in every fault.",
 )
 @click.option("--units", type=options.choice("pu", "si"), help="Text: per unit (default), or kV, kA and ohms.")
 @click.option("--sequence", is_flag=True, help="Text: add the sequence components.")
@@ -64,6 +61,7 @@ def command(
       faultcli run case.yaml --fault slg --bus 4 --explain
       faultcli run case.yaml --fault all --bus all --format csv
       faultcli run case.yaml --bus all --table currents --depth 0
+      faultcli run case.yaml --fault slg --watch Main -o sags.html
       faultcli run case.yaml --fault dlg --line L12 --at 30% --zf "5 ohm"
       faultcli run case.yaml --fault open1 --line L12 --prefault flow
       faultcli run case.yaml --scenario broken-conductor -o fault.html
@@ -72,10 +70,12 @@ def command(
         raise FaultcliError(
             f"--units, --sequence, --angles and --explain are for text, not {output.format}. Leave them out."
         )
-    names = output.tables(tables, "summary") if output.format == "csv" else output.tables(tables)
+    names = output.tables(tables)
     cases = switching.cases(case_path, output.path)
     runs = [RunTables(Run(case, Request(**request))) for case in cases]
-    if not names and not all(each.run.is_one_event for each in runs):
+    if request["watch"]:
+        names = output.tables(tuple(table_names(runs[0].run, names)))
+    elif not names and (output.format == "csv" or not all(each.run.is_one_event for each in runs)):
         names = ["summary"]
     if request["depth"] is not None and names == ["summary"]:
         raise FaultcliError("--depth has no effect on the summary. Add --table currents or --table voltages.")

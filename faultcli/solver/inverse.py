@@ -13,6 +13,8 @@ _SOLVED_COLUMNS = 24  # for more columns than this, the selected inverse is quic
 # A pivot stays on the diagonal unless it is below this part of its column. The second try is partial pivoting.
 PIVOT_THRESHOLDS = (1e-3, 1.0)
 _MOST_PAIRS_PER_ROW = 80  # with more entries wanted than this, the factors would be nearly dense
+_MOST_KEPT_ROWS = 200
+_KEPT_ENTRIES = 10_000_000
 _BACKWARD_ERROR = 1e-12
 _WORST_CONDITION = 1e12  # past this, rounding would reach the fourth digit of a current
 
@@ -120,6 +122,10 @@ class Inverse:
         if self._selected is not None and (found := self._selected.entries(rows, cols)) is not None:
             return found
         wanted = np.flatnonzero(np.bincount(cols, minlength=1))
+        wanted_rows = np.flatnonzero(np.bincount(rows, minlength=1))
+        if len(wanted_rows) < min(len(wanted) / 2, _KEPT_ENTRIES / self.size, _MOST_KEPT_ROWS):
+            kept = self.keep_rows(wanted_rows)  # as for a few buses that are watched in every fault
+            return kept.vectors[np.searchsorted(wanted_rows, rows), cols]
         if len(wanted) > _SOLVED_COLUMNS and self._make_room(rows, cols):
             from faultcli.solver.selected_inverse import selected_inverse
 

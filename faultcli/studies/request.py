@@ -29,6 +29,7 @@ class Request(NamedTuple):
     method: str = "classical"
     minimum: bool = False
     depth: int | None = None
+    watch: Sequence[str] = ()
 
     def conditions(self, case: Case, more_out: tuple[int, ...] = ()) -> Conditions:
         out = faults.element_indices(case, self.out) + more_out

@@ -15,8 +15,9 @@ from faultcli.model.faults import Event, Fault, FaultType, Places, Point
 from faultcli.model.scenarios import chosen_scenarios
 from faultcli.network.event import Solved
 from faultcli.network.fault_solver import Faults, FaultSolver
+from faultcli.solver.phasors import to_phases
 from faultcli.studies.request import Request, open_solver
-from faultcli.studies.surroundings import Surroundings
+from faultcli.studies.surroundings import Surroundings, Watch, Watched, watched
 
 
 class SolvedEvent(NamedTuple):
@@ -43,6 +44,7 @@ class Run:
         self._opened: dict[tuple[int, ...], FaultSolver] = {}
         self._only_event: SolvedEvent | None = None
 
+        self.watched = self._watched()
         self.scenarios = self._scenarios()
         self.types: list[FaultType] = []
         self.line_points: list[Point] = []
@@ -62,6 +64,17 @@ class Run:
             raise FaultcliError("IEC 60909 has no load current, so no open conductors. Use --method classical.")
         self.at_buses = not self.scenarios and not self.line_points
         self.in_bulk = not self.scenarios and not has_break  # lone shunt faults need no solve of their own
+
+    def _watched(self) -> Watched | None:
+        if self.request.watch and self.request.depth is not None:
+            raise FaultcliError("--watch and --depth each choose what is kept. Give one of them.")
+        return watched(self.case, self.request.watch) if self.request.watch else None
+
+    def lowest_voltages(self, bus: int) -> np.ndarray:
+        """By kind of fault and place: the lowest phase voltage that it leaves at a bus."""
+        place = np.arange(len(self.places.bus))
+        voltage = self.faults.voltages(place, np.full(len(place), bus))
+        return np.array([abs(to_phases(own))[self.case.bus_phases[bus]].min(axis=0) for own in voltage])
 
     def _scenarios(self) -> list[Event]:
         request = self.request
@@ -150,7 +163,9 @@ class Run:
             yield Effects(place, item, effect(place, item))
 
     def surroundings(self, solver: FaultSolver) -> Surroundings:
-        return Surroundings(solver.topology, self.request.depth)
+        return (
+            Watch(solver.topology, self.watched) if self.watched else Surroundings(solver.topology, self.request.depth)
+        )
 
     # Fault by fault
 

@@ -1,11 +1,15 @@
 """The buses and terminals at which the effects of each fault are wanted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from faultcli import progress
-from faultcli.model.faults import Event, Places
+from faultcli.case import names
+from faultcli.errors import FaultcliError
+from faultcli.model.case import Case
+from faultcli.model.faults import Event, Places, split_list
 from faultcli.network.topology import Topology
 from faultcli.solver.graph import distinct_pairs, matches, neighbourhoods
 
@@ -70,3 +74,47 @@ class Surroundings:
             bus_count, *self.topology.links, np.r_[places.bus, far_bus[on_line]], self.depth
         )
         return distinct_pairs(owner[centre], bus)
+
+
+class Watched(NamedTuple):
+    buses: np.ndarray
+    elements: np.ndarray
+
+
+def watched(case: Case, words: Sequence[str]) -> Watched:
+    """A name that is both a bus's and an element's stands for both."""
+    every = {**case.bus_index, **case.element_index}
+    listed = split_list(words, every)
+    for word in listed:
+        if names.find(every, word) < 0:
+            raise FaultcliError("--watch: " + names.unknown("bus or element", word, every))
+    found = [[names.find(index, word) for word in listed] for index in (case.bus_index, case.element_index)]
+    return Watched(*(np.array([number for number in dict.fromkeys(own) if number >= 0], int) for own in found))
+
+
+class Watch(Surroundings):
+    """The same buses and terminals for every fault."""
+
+    def __init__(self, topology: Topology, chosen: Watched) -> None:
+        super().__init__(topology, None)
+        self._buses = chosen.buses
+        self._terminals = topology.terminals[np.isin(self.case.terminal_element[topology.terminals], chosen.elements)]
+
+    def buses_of(self, event: Event) -> np.ndarray:
+        return self._buses
+
+    def terminals_of(self, event: Event) -> np.ndarray:
+        return self._terminals
+
+    def buses(self, places: Places) -> Iterator[Pairs]:
+        return _each_with_each(len(places.bus), self._buses)
+
+    def terminals(self, places: Places) -> Iterator[Pairs]:
+        return _each_with_each(len(places.bus), self._terminals)
+
+
+def _each_with_each(places: int, items: np.ndarray) -> Iterator[Pairs]:
+    step = max(_NEAR_PAIRS_AT_ONCE // max(len(items), 1), 1)
+    for start in progress.counted(range(0, places, step), "solving"):
+        place = np.arange(start, min(start + step, places))
+        yield np.repeat(place, len(items)), np.tile(items, len(place))

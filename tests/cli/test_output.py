@@ -42,6 +42,11 @@ def test_the_columns_are_those_of_the_contract():
             "x_r",
             "vmax_pu",
             "note",
+            "x0_x1",
+            "r0_x1",
+            "vmax_kv",
+            "shunt_r_pu",
+            "shunt_x_pu",
         ],
         "voltages": [
             "bus",

@@ -58,6 +58,23 @@ def levels_diagram(
     return sketch.schematic(f"{case.name}: one-line diagram", lines, colours, ("Nominal voltage", legend), [remark])
 
 
+def sag_diagram(case: Case, topology: Topology, scope: Scope, watched: int, left_pu: Mapping[int, float]) -> Schematic:
+    """Each bar is coloured by the voltage that a fault there leaves at the watched bus."""
+    sketch = Sketch(case, topology, scope)
+    _add_elements(sketch, {}, None, {})
+    lines = {bus: [Text(f"leaves {left_pu[bus]:.2f} pu", INK)] for bus in sketch.index if bus in left_pu}
+    colours = {bus: _voltage_colour(left_pu[bus]) for bus in lines}
+    lines[watched] = [Text("watched", BLUE, True), *lines.get(watched, ())]
+    legend = [(colour, words) for (_, colour), words in zip(_VOLTAGE_BANDS, _VOLTAGE_LEGEND, strict=True)]
+    name = case.bus_ids[watched]
+    remark = f"Each bus shows the lowest phase voltage that a fault there leaves at {name}, over its nominal one."
+    return sketch.schematic(f"{case.name}: sags at {name}", lines, colours, (f"Left at {name}", legend), [remark])
+
+
+def _voltage_colour(v_pu: float) -> str:
+    return next(colour for limit, colour in _VOLTAGE_BANDS if round(v_pu, 2) < limit)
+
+
 def event_title(solved_event: SolvedEvent) -> str:
     event = solved_event.event
     return f"Scenario {event.name}" if event.is_scenario else plain_title(event.faults[0])
@@ -97,7 +114,7 @@ def event_diagram(case: Case, solved_event: SolvedEvent, scope: Scope) -> Schema
             continue
         present = case.bus_phases[bus].tolist()
         lowest = min((size for size, has in zip(sizes, present, strict=True) if has), default=0) / nominal_pu[bus]
-        colours[bus] = next(colour for limit, colour in _VOLTAGE_BANDS if round(lowest, 2) < limit)
+        colours[bus] = _voltage_colour(lowest)
         figures = [f"{size:.2f}" if has else "–" for size, has in zip(sizes, present, strict=True)]
         lines[bus] = [Text(" / ".join(figures[: 1 if balanced else 3]) + " pu", INK)]
     legend = [(colour, words) for (_, colour), words in zip(_VOLTAGE_BANDS, _VOLTAGE_LEGEND, strict=True)]

@@ -10,12 +10,13 @@ from faultcli.render.drawing.charts import Series, line_chart
 from faultcli.render.page import Callout, Page, PagePart, PageSection, html_page
 from faultcli.render.result import Block, Heading, Result, concatenate, take
 from faultcli.reports.diagrams.figures import figure_of, schematic_figure
-from faultcli.reports.diagrams.one_line import event_title, levels_diagram
+from faultcli.reports.diagrams.one_line import event_title, levels_diagram, sag_diagram
 from faultcli.reports.diagrams.scope import Scope, choose_scope
 from faultcli.reports.levels import LevelViews, levels_chart
 from faultcli.reports.pages.excerpts import excerpts
 from faultcli.reports.pages.fault_sections import event_sections, key_figures
 from faultcli.reports.pages.provenance import assumptions, fingerprints
+from faultcli.reports.phases import nominal_to_ground_pu
 from faultcli.reports.run.tables import RunTables
 from faultcli.reports.wording import counted, kind_text
 from faultcli.studies.levels import bus_levels
@@ -43,6 +44,8 @@ def fault_page(each: Sequence[tuple[RunTables, Result]], whole: Result) -> Itera
 def _many_events(tables: RunTables, result: Result) -> tuple[str, list[PageSection]]:
     run = tables.run
     make = _scenarios if run.scenarios else _along_lines if run.line_points else _sweep
+    if run.watched and len(run.watched.buses) and run.at_buses:
+        make = _sags
     lead = counted(run.count, "fault", "scenarios" if run.scenarios else "faults, one at a time")
     return lead, [*make(tables), PageSection("Results", result.document()), _assumptions(run, run.solver().network)]
 
@@ -82,6 +85,27 @@ def _scenarios(tables: RunTables) -> Iterator[PageSection]:
         yield PageSection(
             "", [Callout(f"Only the first {_MOST_CHARTS} scenarios are drawn. Choose with --scenario.", "")]
         )
+
+
+def _sags(tables: RunTables) -> Iterator[PageSection]:
+    run = tables.run
+    assert run.watched is not None
+    topology = run.solver().topology
+    nominal_pu = nominal_to_ground_pu(topology)
+    most = max(_MOST_CHARTS // len(run.types), 1)
+    for bus in run.watched.buses[:most].tolist():
+        scope = choose_scope(topology, np.array([bus]), None)
+        parts: list[PagePart] = []
+        for fault, allowed, left_pu in zip(
+            run.types, run.allowed, run.lowest_voltages(bus) / nominal_pu[bus], strict=True
+        ):
+            known = allowed & ~np.isnan(left_pu)
+            by_bus = dict(zip(run.places.bus[known].tolist(), left_pu[known].tolist(), strict=True))
+            title = f"{kind_text(fault.kind)} faults" + (f" on {fault.phases}" if fault.named else "")
+            parts.append(schematic_figure(sag_diagram(run.case, topology, scope, bus, by_bus), title))
+        yield PageSection(f"Sags at bus {run.case.bus_ids[bus]}", parts)
+    if len(run.watched.buses) > most:
+        yield PageSection("", [Callout(f"Only the first {most} watched buses are drawn. The table has them all.", "")])
 
 
 def _sweep(tables: RunTables) -> Iterator[PageSection]:

@@ -54,6 +54,21 @@ def summary_columns(
     return columns | {"x_r": x_over_r(z_fault), "vmax_pu": vmax_pu}
 
 
+def derived_columns(summary: Block, v1: np.ndarray, i1: np.ndarray) -> Block:
+    """For arresters; and the shunt V1 / I1, which stands for the fault in a stability program."""
+    x1 = np.where(summary["x1_pu"] != 0, summary["x1_pu"], np.nan)
+    flows = summary["i1_pu"] > 0
+    shunt = np.divide(without_noise(v1, USUAL_PU), i1, out=np.full(len(i1), complex(np.nan, np.nan)), where=flows)
+    shunt = without_noise(shunt, abs(shunt) * 1e-2)
+    return {
+        "x0_x1": summary["x0_pu"] / x1,
+        "r0_x1": summary["r0_pu"] / x1,
+        "vmax_kv": summary["vmax_pu"] * summary["kv"] / math.sqrt(3),
+        "shunt_r_pu": shunt.real,
+        "shunt_x_pu": shunt.imag,
+    }
+
+
 def voltage_columns(case: Case, buses: np.ndarray, voltage: np.ndarray) -> Block:
     sequences, phases = cleaned(voltage)
     between = without_noise(phases - phases[[1, 2, 0]], USUAL_PU) / math.sqrt(3)

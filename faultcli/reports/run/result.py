@@ -14,12 +14,24 @@ from faultcli.reports.run.tables import TABLES, RunTables
 from faultcli.studies.run import Run
 
 
+def table_names(run: Run, asked: Sequence[str]) -> list[str]:
+    if run.watched is None:
+        return list(asked or (TABLES if run.is_one_event else TABLES[:1]))
+    kept = [name for name, items in zip(TABLES[1:], run.watched, strict=True) if len(items)]
+    if list(asked) == ["summary"]:
+        raise FaultcliError("--watch has no effect on the summary. Leave out --table.")
+    for name, what in (("voltages", "bus"), ("currents", "element")):
+        if name in asked and name not in kept:
+            raise FaultcliError(f"--watch names no {what}, so there are no {name}. Name one, or leave out --table.")
+    return list(asked or kept)
+
+
 def run_result(
     tables: RunTables, asked: Sequence[str], style: Style, for_reading: bool, explain: bool = False
 ) -> Result:
     """`asked` are the names of tables; with none, one fault gets all three and several get the summary."""
     run = tables.run
-    names = list(asked or (TABLES if run.is_one_event else TABLES[:1]))
+    names = table_names(run, asked)
     if style.si and len(lacking := np.flatnonzero(np.isnan(run.case.bus_kv))):
         raise FaultcliError(f"--units si needs voltages, but bus {listing(run.case.bus_names(lacking))} has no kv.")
     # A report says this itself; the tables for programs have no place for it.
@@ -47,19 +59,21 @@ def _document(tables: RunTables, names: list[str], style: Style) -> Iterator[Par
         yield from _summary(tables, style)
     if names == ["summary"]:
         return
-    if run.count == 1 or run.request.depth != 0 or not run.at_buses:
+    if not run.watched and (run.count == 1 or run.request.depth != 0 or not run.at_buses):
         for solved_event in tables.solved_events():
             yield from report_parts(tables, solved_event, names, style)
         return
-    leading = [Column("location", "Bus"), Column("fault", "Fault")]
+    leading = [Column("location", "Fault at" if run.watched else "Bus"), Column("fault", "Fault")]
     if run.phases_vary:
         leading.append(Column("phases", "Phases"))
+    at_bus = [Column("bus", "Bus")] if run.watched else []
     if "voltages" in names:
-        title = f"Voltages of the faulted bus in {voltage_unit(style)}"
-        yield phasor_view(run.case, title, tables.table("voltages"), leading, style, balanced=False)
+        title = f"Voltages of the {'watched buses' if run.watched else 'faulted bus'} in {voltage_unit(style)}"
+        yield phasor_view(run.case, title, tables.table("voltages"), leading + at_bus, style, balanced=False)
     if "currents" in names:
-        title = f"Contributions to the fault in {'kA' if style.si else 'per unit'}"
-        leading = [*leading, Column("element", "Element")]
+        what = "Currents out of the watched elements" if run.watched else "Contributions to the fault"
+        leading = [*leading, Column("element", "Element"), *at_bus]
+        title = f"{what} in {'kA' if style.si else 'per unit'}"
         yield phasor_view(run.case, title, tables.table("currents"), leading, style, balanced=False)
 
 
@@ -125,4 +139,8 @@ def _summary_columns(run: Run, style: Style) -> Iterator[Column]:
     if style.si or run.at_buses:
         for key in ("r1", "x1", "r0", "x0") if kinds & {"slg", "dlg"} else ("r1", "x1"):
             yield Column(f"{key}_{z_unit}", f"{key.upper()} {z_unit}")
+    if style.sequence and kinds & {"slg", "dlg"}:
+        yield from (Column("x0_x1", "X0/X1", ".2f"), Column("r0_x1", "R0/X1", ".2f"))
+    if style.sequence:
+        yield from (Column("shunt_r_pu", "Shunt R pu"), Column("shunt_x_pu", "Shunt X pu"))
     yield from (Column("x_r", "X/R", ".2f"), Column("vmax_pu", "Vmax pu", ".3f"), Column("note", ""))

@@ -20,13 +20,22 @@ from faultcli.reports.notes import (
     unlimited_notes,
 )
 from faultcli.reports.phases import misfit_notes
-from faultcli.reports.run.columns import blanked, current_columns, phasor_columns, summary_columns, voltage_columns
+from faultcli.reports.run.columns import (
+    blanked,
+    current_columns,
+    derived_columns,
+    phasor_columns,
+    summary_columns,
+    voltage_columns,
+)
 from faultcli.solver.graph import groups
 from faultcli.solver.magnitudes import cleaned, largest_phase, x_over_r
+from faultcli.solver.phasors import POSITIVE
 from faultcli.solver.shunt import Thevenin
 from faultcli.studies.run import Effects, Run, SolvedEvent
 
 TABLES = ("summary", "voltages", "currents")
+_NO_VALUE = complex(np.nan, np.nan)
 
 Columns = Callable[[Case, np.ndarray, np.ndarray], Block]
 
@@ -92,6 +101,7 @@ class RunTables:
                 ends_pu = [largest_phase(end[kind, :, start + place].T) for end in self._line_end_currents]
                 block |= _line_columns(self.case, buses, ends_pu, np.zeros((3, len(buses))), np.zeros(len(buses), bool))
                 block["scenario"] = [""] * len(buses)
+            block |= derived_columns(block, levels.voltage[kind, POSITIVE, place], current[POSITIVE])
             if self.has_limits:
                 cells = self._at_limit(start, len(levels.thevenin.v))
                 block["at_limit"] = [cells[row] for row in (place * kinds + kind).tolist()]
@@ -191,7 +201,10 @@ class RunTables:
             "note": self._reasons(places.bus, thevenin, to_ground & ungrounded, np.zeros(len(types), bool)),
         }
         at_limit = listing(case.element_names(np.array(solved.at_limit, int)))
-        last: Block = {"at_limit": [at_limit] * len(points)} if self.has_limits else {}
+        is_break = np.array([fault.is_series for fault in types])
+        last = derived_columns(block, np.where(is_break, _NO_VALUE, solved.voltage[POSITIVE]), solved.current[POSITIVE])
+        if self.has_limits:
+            last["at_limit"] = [at_limit] * len(points)
         if self.has_limits and self.run.in_bulk:  # X/R is that of the network without them
             block["x_r"] = x_over_r(each.solver.faults(places, types).levels.loop[0])
         if self.run.at_buses:
@@ -202,9 +215,7 @@ class RunTables:
         ends_pu = np.full((2, len(points)), np.nan)
         for end in (0, 1):
             ends_pu[end, on_line] = largest_phase(solved.terminal_current[:, from_terminal + end])
-        block |= _line_columns(
-            case, places.bus, ends_pu, solved.voltage, np.array([fault.is_series for fault in types])
-        )
+        block |= _line_columns(case, places.bus, ends_pu, solved.voltage, is_break)
         return block | {"scenario": [event.name if event.is_scenario else ""] * len(points)} | last
 
 
