@@ -4,6 +4,7 @@ It first checks that all programs agree, then prints Markdown tables. Exit statu
 """
 
 import argparse
+import compileall
 import csv
 import json
 import os
@@ -23,6 +24,25 @@ FAULTCLI = [sys.executable, "-m", "faultcli"]
 AGREEMENT = 1e-4
 PER_MIB = 2**20 if sys.platform == "darwin" else 2**10  # the unit of ru_maxrss
 REPEATS = 3
+OPENDSS_FAULT_STUDY = """
+import sys
+from dss import DSS
+for command in (f'compile "{sys.argv[1]}"', "solve", "solve mode=faultstudy"):
+    DSS.Text.Command = command
+"""
+
+# Each study: its command, the variant of the network, the most that it may take in plain sweeps, and whether it is
+# also run on the largest grid.
+STUDIES = (
+    ("run --fault slg --line all", "tables", 2, True),
+    ("run --fault slg --table currents --depth 1", "tables", 5, True),
+    ("run --fault slg --table voltages --watch 77", "tables", 2, True),
+    ("outages --fault slg", "tables", 3, True),
+    ("run --fault slg", "inverters", 20, False),
+    ("duty --fault slg --method iec60909", "inverters", 5, False),
+    ("protect --table pairs", "relays", 30, True),
+    ("duty", "switchgear", 5, False),
+)
 
 
 def whole_process(*command, repeats=REPEATS):
@@ -33,7 +53,7 @@ def whole_process(*command, repeats=REPEATS):
         process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter() - started)
-        if status:
+        if os.waitstatus_to_exitcode(status) not in (0, 1):  # 1 is a verdict
             sys.exit(f"failed: {' '.join(map(str, command))}")
     return min(times), usage.ru_maxrss / PER_MIB
 
@@ -74,34 +94,63 @@ def beside_peers(folder, quick):
     return results
 
 
-def targets(folder, results):
-    def sweep(name, *options):
-        return whole_process(*FAULTCLI, "run", folder / f"{name}.yaml", "--fault", "slg", "--format", "csv", *options)
+def as_csv(job, path, repeats=REPEATS):
+    return whole_process(*FAULTCLI, *job.split(), path, "--format", "csv", repeats=repeats)
 
+
+def sweep_checks(folder, results, sweep_s):
+    """Each is (what, measured, the rule, the most allowed)."""
     p = results[MEDIUM, "pandapower"]["solve"][0]
-    medium, tables, inline = sweep(f"{MEDIUM}-tables"), sweep(f"{LARGEST}-tables"), sweep(LARGEST)
-    outages = whole_process(*FAULTCLI, "outages", folder / f"{MEDIUM}-tables.yaml", "--fault", "slg", "--format", "csv")
-    imports = whole_process(sys.executable, "-c", "import numpy, click, yaml, tabulate", repeats=15)
-    small = whole_process(
-        *FAULTCLI, "run", HERE.parent / "cases/ward-hale.yaml", "--fault", "slg", "--bus", 4, repeats=15
-    )
-    checks = [
-        (
-            f"{MEDIUM}: build and solve",
-            sum(results[MEDIUM, "faultcli"][stage][0] for stage in ("build", "solve")),
-            "P/100",
-            p / 100,
-        ),
-        (f"{MEDIUM}: whole process, from tables", medium[0], "P/15", p / 15),
-        (f"{LARGEST}: whole process, from tables", tables[0], "P/4", p / 4),
-        (f"{LARGEST}: whole process, from one YAML file", inline[0], "P/2", p / 2),
-        (f"{LARGEST}: peak GiB, the larger of the two", max(tables[1], inline[1]) / 1024, "1 GiB", 1),
-        (f"{MEDIUM}: `outages` at depth 1", outages[0], "3 sweeps", 3 * medium[0]),
-        ("ward-hale: one fault with its tables", small[0], "1.5 imports", 1.5 * imports[0]),
+    solve_s = sum(results[MEDIUM, "faultcli"][stage][0] for stage in ("build", "solve"))
+    tables_s, tables_mib = as_csv("run --fault slg", folder / f"{LARGEST}-tables.yaml")
+    inline_s, inline_mib = as_csv("run --fault slg", folder / f"{LARGEST}.yaml")
+    imports_s, _ = whole_process(sys.executable, "-c", "import numpy, click, yaml, tabulate", repeats=15)
+    small = HERE.parent / "cases/ward-hale.yaml"
+    small_s, _ = whole_process(*FAULTCLI, "run", small, "--fault", "slg", "--bus", 4, repeats=15)
+    return [
+        (f"{MEDIUM}: build and solve", solve_s, "P/100", p / 100),
+        (f"{MEDIUM}: whole process, from tables (S)", sweep_s, "P/25", p / 25),
+        (f"{LARGEST}: whole process, from tables", tables_s, "P/9", p / 9),
+        (f"{LARGEST}: whole process, from one YAML file", inline_s, "P/5", p / 5),
+        (f"{LARGEST}: peak GiB, the larger of the two", max(tables_mib, inline_mib) / 1024, "1 GiB", 1),
+        ("ward-hale: one fault with its tables", small_s, "1.3 imports", 1.3 * imports_s),
     ]
+
+
+def study_checks(folder, sweep_s):
+    checks, rows = [], []
+    for job, variant, sweeps, also_largest in STUDIES:
+        seconds, mib = as_csv(job, folder / f"{MEDIUM}-{variant}.yaml", repeats=2)
+        checks.append((f"`{job}`, {variant}", seconds, f"{sweeps} S", sweeps * sweep_s))
+        rows.append([f"`{job}`", variant, f"{seconds:.1f} ({mib:.0f})", f"{seconds / sweep_s:.1f}", ""])
+        if also_largest:
+            seconds, mib = as_csv(job, folder / f"{LARGEST}-{variant}.yaml", repeats=1)
+            checks.append((f"`{job}`, {LARGEST}: peak GiB", mib / 1024, "2 GiB", 2))
+            rows[-1][-1] = f"{seconds:.1f} ({mib:.0f})"
+    seconds, mib = as_csv("arcflash", folder / "plant.yaml")
+    checks.append(("`arcflash`, 500 enclosures", seconds, "10 S", 10 * sweep_s))
+    rows.append(["`arcflash`", "a plant", f"{seconds:.1f} ({mib:.0f})", f"{seconds / sweep_s:.1f}", ""])
+    show("Studies, whole process: seconds (peak MiB)", ["command", "network", MEDIUM, "sweeps", LARGEST], rows)
+    return checks
+
+
+def feeder_check(folder, script):
+    path = folder / "feeder.yaml"
+    whole_process(*FAULTCLI, "import", script, "--tables", "-o", path, repeats=1)
+    ours_s, _ = as_csv("run --fault all", path)
+    theirs_s, _ = whole_process(sys.executable, "-c", OPENDSS_FAULT_STUDY, script.resolve())
+    return ("the feeder: `run --fault all`", ours_s, "half of OpenDSS", theirs_s / 2)
+
+
+def targets(folder, results, feeder):
+    sweep_s, _ = as_csv("run --fault slg", folder / f"{MEDIUM}-tables.yaml")
+    checks = sweep_checks(folder, results, sweep_s) + study_checks(folder, sweep_s)
+    if feeder:
+        checks.append(feeder_check(folder, feeder))
     rows = [
         [what, f"{got:.3f}", f"{rule} = {most:.3f}", "yes" if got <= most else "NO"] for what, got, rule, most in checks
     ]
+    p = results[MEDIUM, "pandapower"]["solve"][0]
     show(f"Targets, in seconds, with P = {p:.1f} s", ["what", "measured", "at most", "met"], rows)
     return all(got <= most for _, got, _, most in checks)
 
@@ -118,6 +167,7 @@ def real_data(folder):
         "run --fault all --format csv": True,
         "run --fault slg": True,
         "run --fault slg --table currents --depth 0 --format csv": True,
+        "run --fault slg --line all --format csv": True,
         "outages --fault slg --format csv": True,
         "duty --format csv": True,
         "duty --method iec60909 --format csv": False,  # the plain network has no ratings and no load
@@ -139,12 +189,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=HERE.parent / "build/bench", help="for the networks and results")
     parser.add_argument("--quick", action="store_true", help=f"of the peers, run only pandapower on {MEDIUM}")
+    parser.add_argument("--feeder", type=Path, help="the master script of OpenDSS's IEEE 8500-node feeder")
     options = parser.parse_args()
+    compileall.compile_dir(HERE.parent / "faultcli", quiet=1)  # as an install does
     options.folder.mkdir(parents=True, exist_ok=True)
     packages = ("numpy", "scipy", "pandapower", "opendssdirect.py", "power-grid-model")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()},", end=" ")
     print(", ".join(f"{name} {version(name)}" for name in packages))
-    met = targets(options.folder, beside_peers(options.folder, options.quick))
+    met = targets(options.folder, beside_peers(options.folder, options.quick), options.feeder)
     real_data(options.folder)
     return 0 if met else 1
 

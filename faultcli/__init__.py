@@ -6,9 +6,21 @@ from faultcli.errors import CaseError, FaultcliError
 from faultcli.version import __version__
 
 if TYPE_CHECKING:
-    from faultcli.api import Case, Results, load_case, solve_fault, sweep
+    from faultcli.api import Case, Results, arcflash, duty, load_case, protect, solve_fault, sweep
 
-__all__ = ["Case", "CaseError", "FaultcliError", "Results", "__version__", "load_case", "solve_fault", "sweep"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "FaultcliError",
+    "Results",
+    "__version__",
+    "arcflash",
+    "duty",
+    "load_case",
+    "protect",
+    "solve_fault",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:

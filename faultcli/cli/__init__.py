@@ -12,10 +12,14 @@ from faultcli.cli import terminal
 from faultcli.errors import FaultcliError, did_you_mean, quoted
 from faultcli.version import __version__
 
-COMMANDS = (
-    "run", "check", "show", "flow", "duty", "protect", "arcflash", "outages", "diff", "size", "components", "report",
-    "draw", "import", "example", "schema",
-)  # fmt: skip
+_GROUPS = {
+    "Write a case": ("example", "check", "import", "schema"),
+    "Solve faults": ("run", "show", "flow", "components"),
+    "Judge equipment": ("duty", "protect", "arcflash", "size"),
+    "Watch a grid": ("outages", "diff"),
+    "Hand it on": ("report", "draw"),
+}
+COMMANDS = tuple(name for names in _GROUPS.values() for name in names)
 
 
 def _refuse_rival_values(option: click.Option, words: list[str]) -> None:
@@ -34,6 +38,13 @@ class _Commands(click.Group):
         if name not in COMMANDS:
             return None
         return importlib.import_module(f"faultcli.cli.{'import_' if name == 'import' else name}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for title, names in _GROUPS.items():
+            commands = [(name, self.get_command(ctx, name)) for name in names]
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), each.short_help or "") for name, each in commands if each])
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -75,7 +86,7 @@ def cli() -> None:
       faultcli duty case.yaml --method ansi       will the breakers hold?
       faultcli report case.yaml -o study.html
 
-    Exit status: 0 done, 1 a check failed (duty, diff, check --strict), 2 bad input or usage.
+    Exit status: 0 done, 1 a check failed or is unsure, 2 bad input or usage.
     """
 
 

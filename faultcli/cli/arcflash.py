@@ -8,6 +8,7 @@ from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.reports.arc_flash.result import TABLES, arc_flash_result
+from faultcli.studies import bounds
 from faultcli.studies.arc_flash.arcs import Options
 from faultcli.studies.arc_flash.study import ArcFlash
 from faultcli.studies.request import Request
@@ -19,13 +20,13 @@ from faultcli.studies.request import Request
 @options.table(*TABLES, default="summary")
 @click.option(
     "--limit",
-    type=options.Quantity("cal/cm2", 1e-3, 1e4, '"8 cal/cm2"'),
+    type=options.Quantity(bounds.ENERGY),
     metavar="ENERGY",
     help='Judge each enclosure against this: "8 cal/cm2".',
 )
 @click.option(
     "--max-time",
-    type=options.Quantity("s", 1e-2, 100, "2 s"),
+    type=options.Quantity(bounds.MAX_TIME),
     metavar="SECONDS",
     help="The longest that an arc is taken to burn. Default 2.",
 )

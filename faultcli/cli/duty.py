@@ -6,7 +6,8 @@ import click
 from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
-from faultcli.reports.duty.result import TABLES, duty_result
+from faultcli.reports.duty.result import TABLES, duty_result, refuse_idle_options
+from faultcli.studies import bounds
 from faultcli.studies.duty.study import METHODS, DutyRequest, duty_study
 
 
@@ -17,26 +18,28 @@ from faultcli.studies.duty.study import METHODS, DutyRequest, duty_study
 @options.bus
 @options.table(*TABLES, default="buses, and breakers or the ratings needed")
 @click.option(
-    "--margin", type=options.Percentage(0.99), help="Fail a breaker within this much of its rating, too: 10%."
+    "--margin",
+    type=options.Percentage(bounds.MARGIN.high),
+    help="Fail a breaker within this much of its rating, too: 10%.",
 )
 @click.option("--explain", is_flag=True, help="Add every factor and corrected impedance.")
 @click.option(
     "--cycles",
-    type=options.Quantity("cycles", 0.1, 100, "5"),
+    type=options.Quantity(bounds.CYCLES),
     help="Classical, ANSI: the breakers of the bus table. Default 5.",
 )
 @options.minimum
 @click.option(
     "--tmin",
     "tmin_s",
-    type=options.Quantity("s", 1e-4, 100, "0.1"),
+    type=options.Quantity(bounds.TMIN),
     metavar="SECONDS",
     help="IEC 60909: delay to contact parting. Default 0.1.",
 )
 @click.option(
     "--tk",
     "tk_s",
-    type=options.Quantity("s", 1e-4, 100, "1"),
+    type=options.Quantity(bounds.TK),
     metavar="SECONDS",
     help="IEC 60909: duration, for Ith. Default 1.",
 )
@@ -69,9 +72,7 @@ def command(
         names = ["factors"]
     if output.format == "csv" and not names:
         names = ["buses"]
-    if request["minimum"] and {"breakers", "needed"} & set(names):
-        raise FaultcliError("breakers are rated for the maximum currents. Leave out --minimum.")
-    if request["cycles"] and names == ["breakers"] and not explain:
-        raise FaultcliError("--cycles is for the bus table. Give each breaker its own `cycles` in the case.")
-    study = duty_study(switching.cases(case_path, output.path, every=True), DutyRequest(**request))
+    asked = DutyRequest(**request)
+    refuse_idle_options(asked, names, explain)
+    study = duty_study(switching.cases(case_path, output.path, every=True), asked)
     output.write(duty_result(study, names, explain))

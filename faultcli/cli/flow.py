@@ -10,6 +10,7 @@ from faultcli.model.faults import element_indices
 from faultcli.network.load_flow import MOST_ITERATIONS, FlowOptions
 from faultcli.reports.configurations import joined_results
 from faultcli.reports.flow import TABLES, flow_result
+from faultcli.studies.bounds import Bounds
 from faultcli.studies.flow import load_flow
 
 
@@ -26,7 +27,7 @@ from faultcli.studies.flow import load_flow
 @click.option(
     "--tolerance",
     "tolerance_pu",
-    type=options.Quantity("number", 1e-14, 1e-2, "1e-6"),
+    type=options.Quantity(Bounds("number", 1e-14, 1e-2, "1e-6")),
     help="Largest power mismatch in per unit. Default 1e-9.",
 )
 @click.option(
@@ -38,7 +39,7 @@ from faultcli.studies.flow import load_flow
 )
 @click.option(
     "--acceleration",
-    type=options.Quantity("number", 0.1, 1.99, "1.6"),
+    type=options.Quantity(Bounds("number", 0.1, 1.99, "1.6")),
     help="Gauss-Seidel: the acceleration factor. Default 1.",
 )
 @options.configurations()

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import click
 
-from faultcli.case.values import parse_number
 from faultcli.cli.output import refuse_to_overwrite
 from faultcli.errors import BadValue
 from faultcli.model.case import Case
 from faultcli.model.configurations import chosen_cases
 from faultcli.model.load import load_case
 from faultcli.network.network import PERIODS, PREFAULTS
+from faultcli.studies import bounds
+from faultcli.studies.bounds import Bounds
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 INPUT_PATH = click.Path(readable=False, path_type=Path)
@@ -29,32 +30,25 @@ class Percentage(click.ParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         if not str(value).rstrip().endswith("%") and (
-            bare := Quantity("ratio", 0, 1e6, "5%").convert(value, param, ctx)
+            bare := Quantity(Bounds("ratio", 0, 1e6, "5%")).convert(value, param, ctx)
         ):
             if bare >= 1:
                 self.fail(f"{value!r} has no percent sign. Write {bare:g}%.", param, ctx)
             self.fail(f"{value!r} is ambiguous. Write {bare:g}% or {100 * bare:g}%.", param, ctx)
-        return Quantity("ratio", 0, self.below, "5%").convert(value, param, ctx)
+        return Quantity(Bounds("ratio", 0, self.below, "5%")).convert(value, param, ctx)
 
 
 class Quantity(click.ParamType):
-    """A number with an optional unit, read as in a case file, between two bounds."""
+    name = "number"
 
-    def __init__(self, family: str, low: float, high: float, example: str) -> None:
-        self.name = "number"
-        self.family = family
-        self.low = low
-        self.high = high
-        self.example = example
+    def __init__(self, allowed: Bounds) -> None:
+        self.allowed = allowed
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         try:
-            number = parse_number(str(value), self.family)
+            return self.allowed.read(value)
         except BadValue as error:
             self.fail(str(error), param, ctx)
-        if not self.low <= number <= self.high:
-            self.fail(f"{value!r} is out of range. Give a value such as {self.example}.", param, ctx)
-        return number
 
 
 def choice(*words: str) -> click.Choice:
@@ -140,7 +134,7 @@ prefault = click.option(
 voltage = click.option(
     "--voltage",
     "voltage_pu",
-    type=Quantity("ratio", 0.01, 3, "1.05"),
+    type=Quantity(bounds.VOLTAGE),
     help="Flat prefault voltage in per unit. Default 1.0.",
 )
 conditions = together(period, prefault, voltage, out)
@@ -171,7 +165,7 @@ lines_and_scenarios = together(
 )
 motor_cycles = click.option(
     "--motor-cycles",
-    type=Quantity("cycles", 0, 1000, "5"),
+    type=Quantity(bounds.MOTOR_CYCLES),
     metavar="CYCLES",
     help="When induction motors drop out and machines turn transient; 0 for never. Default 5.",
 )

@@ -8,6 +8,7 @@ from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.reports.protection.result import TABLES, ProtectionReport, chosen_tables, gives_verdicts
+from faultcli.studies import bounds
 from faultcli.studies.protection.gate import Limits
 from faultcli.studies.request import Request
 
@@ -24,14 +25,14 @@ from faultcli.studies.request import Request
 @click.option(
     "--gap",
     "gap_s",
-    type=options.Quantity("s", 0, 10, "0.2 s"),
+    type=options.Quantity(bounds.GAP),
     metavar="SECONDS",
     help="From a primary's clearing to its backup's trip, if either is a relay. Default 0.12.",
 )
 @click.option(
     "--within",
     "within_s",
-    type=options.Quantity("s", 1e-3, 3600, "0.4 s"),
+    type=options.Quantity(bounds.WITHIN),
     metavar="SECONDS",
     help="The time in which every fault must be cleared. Default 5.",
 )

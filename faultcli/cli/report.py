@@ -8,6 +8,7 @@ from faultcli.cli import options
 from faultcli.cli.output import Output, output_options
 from faultcli.errors import FaultcliError
 from faultcli.reports.pages.study_page import TABLES, StudyReport
+from faultcli.studies import bounds
 from faultcli.studies.duty.study import METHODS
 from faultcli.studies.report import FullStudy
 from faultcli.studies.request import Request
@@ -22,7 +23,9 @@ from faultcli.studies.request import Request
 @click.option(
     "--depth", type=click.IntRange(min=0), metavar="N", help="Draw N branches around --bus, or the highest fault level."
 )
-@click.option("--margin", type=options.Percentage(0.99), help="Mark a breaker within this much of its rating: 10%.")
+@click.option(
+    "--margin", type=options.Percentage(bounds.MARGIN.high), help="Mark a breaker within this much of its rating: 10%."
+)
 @options.conditions
 @options.table(*TABLES, default="all; not for HTML")
 @options.configurations("all")

@@ -47,11 +47,12 @@ _RATING_KEYS = {
 }
 
 
-def load_case(path: str | os.PathLike[str]) -> Case:
-    """Read a case file. Raises CaseError with every problem that it has."""
+def load_case(path: str | os.PathLike[str], text: str | None = None) -> Case:
+    """Read a case file, or `text` in its place. Raises CaseError with every problem that it has."""
     progress.stage(f"reading {path}")
+    contents = {} if text is None else {Path(path): text.encode(errors="replace")}
     with collector_paused():
-        file = read_case(Path(path))
+        file = read_case(Path(path), contents)
     case = _checked(file)
     log = file.log
     with np.errstate(all="ignore"):

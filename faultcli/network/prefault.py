@@ -66,12 +66,9 @@ def given(topology: Topology) -> Prefault:
     surplus = abs(sum_by(topology.terminal_node, state.current, topology.node_count))
     flowing = np.bincount(topology.terminal_node, abs(state.current), topology.node_count)
     if len(off := np.flatnonzero(surplus > 1e-4 + 0.01 * flowing)):
-        worst = case.bus_names(topology.node_bus[off[np.argsort(-surplus[off], kind="stable")]])
-        note = (
-            f"the given voltages are no solved state: prefault currents miss adding up by as much as "
-            f"{surplus[off].max():.3g} pu, at bus {listing(worst, 6)}. Branch currents carry that error; "
-            "--prefault flow and --prefault flat do not."
-        )
+        worst = off[surplus[off].argmax()]
+        where = f"{surplus[worst]:.3g} pu at bus {case.bus_ids[topology.node_bus[worst]]}"
+        note = f"currents miss adding up by {where}: the given voltages are unsolved (see --prefault)."
         state = state._replace(notes=(note,))
     return state
 

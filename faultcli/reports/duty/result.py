@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from faultcli.errors import listing
+from faultcli.errors import FaultcliError, listing
 from faultcli.model.faults import Places
 from faultcli.render.result import Block, Column, Heading, Part, Result, View, interleave, table, take
 from faultcli.reports.configurations import CONFIGURATION, joined_views, title_of
@@ -13,11 +13,18 @@ from faultcli.reports.duty.method import MethodReport, method_report
 from faultcli.reports.notes import unfed_notes, unlimited_notes
 from faultcli.reports.phases import misfit_notes
 from faultcli.studies.duty.method import Rating
-from faultcli.studies.duty.study import DutyStudy
+from faultcli.studies.duty.study import DutyRequest, DutyStudy
 from faultcli.studies.levels import worst_of_configurations
 
 TABLES = ("buses", "breakers", "needed", "factors")
 _BUS_COLUMNS = (Column("location", "Bus"), Column("kv", "kV", ".6g"))
+
+
+def refuse_idle_options(request: DutyRequest, names: Sequence[str], explain: bool = False) -> None:
+    if request.minimum and {"breakers", "needed"} & set(names):
+        raise FaultcliError("breakers are rated for the maximum currents. Leave out --minimum.")
+    if request.cycles and list(names) == ["breakers"] and not explain:
+        raise FaultcliError("--cycles is for the bus table. Give each breaker its own `cycles` in the case.")
 
 
 def duty_result(study: DutyStudy, names: Sequence[str] = (), explain: bool = False) -> Result:
