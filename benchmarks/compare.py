@@ -27,7 +27,7 @@ REPEATS = 3
 OPENDSS_FAULT_STUDY = """
 import sys
 from dss import DSS
-for command in (f'compile "{sys.argv[1]}"', "solve", "solve mode=faultstudy"):
+for command in (f'compile "{sys.argv[1]}"', "set maxiterations=100", "solve", "solve mode=faultstudy"):
     DSS.Text.Command = command
 """
 
@@ -53,7 +53,8 @@ def whole_process(*command, repeats=REPEATS):
         process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter() - started)
-        if os.waitstatus_to_exitcode(status) not in (0, 1):  # 1 is a verdict
+        is_verdict = "protect" in command and os.waitstatus_to_exitcode(status) == 1  # its relays are not graded
+        if status and not is_verdict:
             sys.exit(f"failed: {' '.join(map(str, command))}")
     return min(times), usage.ru_maxrss / PER_MIB
 
