@@ -70,7 +70,7 @@ def command(
     def page() -> Iterable[str]:
         from faultcli.reports.arc_flash.page import arc_flash_page
 
-        is_narrowed = bool(out) or not switching.inverters or len(cases) < len(cases[0].configurations)
+        is_narrowed = bool(out or switching.configurations or switching.close or not switching.inverters)
         return arc_flash_page(study, date.date() if date else None, is_narrowed)
 
     output.write(arc_flash_result(study, output.tables(tables) or ["summary"]), page)

@@ -202,6 +202,12 @@ class Case:
         rows = np.flatnonzero(self.sources.element == element)
         return int(rows[0]) if len(rows) else None
 
+    @property
+    def winding_terminals(self) -> np.ndarray:
+        """(transformers, 3). A winding that is absent has the terminal of the one before it."""
+        units = self.transformers
+        return self.first_terminal[units.element][:, None] + np.cumsum(units.bus >= 0, axis=1) - 1
+
     def terminals(self, element: int) -> np.ndarray:
         return np.arange(self.first_terminal[element], self.first_terminal[element + 1])
 

@@ -29,7 +29,7 @@ def with_open_terminals(case: Case, terminals: np.ndarray) -> Case:
     switches = case.switches
     units = case.transformers
     has_winding = units.bus != NONE
-    winding_terminal = case.first_terminal[units.element][:, None] + np.cumsum(has_winding, axis=1) - 1
+    winding_terminal = case.winding_terminals
     phasing = case.phasing and case.phasing._replace(
         beyond=case.phasing.beyond[origin], bus_phases=case.bus_phases[origin]
     )

@@ -170,8 +170,7 @@ def neutral_terminals(case: Case) -> np.ndarray:
     terminal[grounded] = case.first_terminal[grounded]
     units = case.transformers
     row, winding = np.nonzero(np.isin(units.winding, ("YN", "ZN")) & ~units.auto[:, None])
-    position = np.cumsum(units.bus != NONE, axis=1) - 1
-    terminal[units.element[row]] = case.first_terminal[units.element[row]] + position[row, winding]
+    terminal[units.element[row]] = case.winding_terminals[row, winding]
     return terminal
 
 

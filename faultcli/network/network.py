@@ -16,6 +16,7 @@ from faultcli.network.switches import SwitchCurrents
 from faultcli.network.topology import Topology
 from faultcli.network.transformers import transformer_branches
 from faultcli.network.zero_data import MissingData, elements_without_data
+from faultcli.solver.graph import distinct
 from faultcli.solver.phasors import NEGATIVE, POSITIVE, ZERO
 from faultcli.solver.shunt import Thevenin
 
@@ -113,7 +114,7 @@ class Network:
 
     def require_zero_data(self, buses: np.ndarray) -> None:
         """For a lone ground fault at each of the buses."""
-        if len(affected := np.unique(buses[self.lacks_zero_data[buses]])):
+        if len(affected := distinct(buses[self.lacks_zero_data[buses]])):
             raise self.missing_data.refusal(affected, self.missing_data.on_the_way(affected))
 
     def require_whole_zero_data(self, buses: np.ndarray) -> None:

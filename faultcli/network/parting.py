@@ -23,7 +23,7 @@ from faultcli.solver.shunt import Thevenin
 _MOST_TERMINALS = 60  # of a part; the work grows with their square
 _CLEARLY_JOINED = 1e-8  # of the part's own admittances. Below this, rounding would reach the divisor
 _CLEARLY_APART = 1e-11
-_SAME_SHARE = 1e-7
+_SAME_SHARE = 1e-7  # how near to all or none of a fault's current a part's share must be
 
 
 class Parts(NamedTuple):
@@ -44,9 +44,12 @@ def parted(network: Network, terminals: np.ndarray, with_zero: bool) -> tuple[Th
     )
     before = network.thevenin(buses, with_zero)
     z = np.array([before.z0, before.z1, before.z2])
+    rises: dict[SequenceNetwork, tuple[np.ndarray, np.ndarray]] = {}  # the first two sequences may be one network
     for sequence in (POSITIVE, NEGATIVE, ZERO) if with_zero else (POSITIVE, NEGATIVE):
-        if sequence != NEGATIVE or network.sequence(NEGATIVE) is not network.sequence(POSITIVE):
-            rise, inexact = _rise(network.sequence(sequence), network.topology.node[buses], parts)
+        matrix = network.sequence(sequence)
+        if matrix not in rises:
+            rises[matrix] = _rise(matrix, network.topology.node[buses], parts)
+        rise, inexact = rises[matrix]
         doubtful |= inexact & ~np.isnan(z[sequence])
         z[sequence] += rise
     return Thevenin(np.where(np.isnan(z[POSITIVE]), 0, before.v), z[ZERO], z[POSITIVE], z[NEGATIVE]), doubtful
@@ -90,13 +93,13 @@ def _rise(matrix: SequenceNetwork, node: np.ndarray, parts: Parts) -> tuple[np.n
     c_node = terminal_node[stamps.row[of_columns]]
 
     span = len(terminal_node)
-    is_own = np.isin(r_switch * span + stamps.col[of_rows], parts.switch * span + parts.terminal)
+    in_own_block = np.isin(r_switch * span + stamps.col[of_rows], parts.switch * span + parts.terminal)
     i, k = matches(c_switch, r_switch)
     z = matrix.zbus(np.r_[r_node[i], r_node, node[c_switch]], np.r_[c_node[k], node[r_switch], c_node])
     z_among, z_to_node, z_from_node = np.split(z, [len(i), len(i) + len(r)])
-    across = sum_by(r_switch, r * is_own, count) - sum_by(r_switch[i], r[i] * z_among * c[k], count)
-    left = parts.holds_bus - sum_by(c_switch, z_from_node * c, count)
-    right = parts.holds_bus - sum_by(r_switch, r * z_to_node, count)
+    across = sum_by(r_switch, r * in_own_block, count) - sum_by(r_switch[i], r[i] * z_among * c[k], count)  # y - r Z c
+    left = parts.holds_bus - sum_by(c_switch, z_from_node * c, count)  # t - Z[n, :] c
+    right = parts.holds_bus - sum_by(r_switch, r * z_to_node, count)  # t - r Z[:, n]
 
     # With no way round the switch, one side has no ground. The other then brought all of a fault's current.
     scale = np.bincount(r_switch, abs(r), count)

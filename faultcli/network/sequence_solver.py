@@ -8,7 +8,7 @@ from faultcli import progress
 from faultcli.errors import FaultcliError, listing
 from faultcli.model.equipment import NONE, UNLIMITED_PU
 from faultcli.model.faults import Event, FaultType, Places, has_ground_fault
-from faultcli.network import far_end, outage, transfer
+from faultcli.network import transfer
 from faultcli.network.balanced_solver import BalancedSolver
 from faultcli.network.event import Solved, solve_event
 from faultcli.network.fault_solver import Faults, Levels, OpenEnded, Rebuild
@@ -69,6 +69,8 @@ class SequenceSolver(BalancedSolver):
         return Levels(thevenin, current, voltage, loop)
 
     def balanced_far_end_open(self, terminals: np.ndarray, types: Sequence[FaultType]) -> OpenEnded:
+        from faultcli.network import far_end
+
         buses = self.case.terminal_bus[terminals]
         parts = np.zeros((len(Thevenin._fields), len(buses)), complex)
         share = np.ones((3, len(buses)), complex)
@@ -83,6 +85,8 @@ class SequenceSolver(BalancedSolver):
         self, buses: np.ndarray, elements: np.ndarray, types: Sequence[FaultType], rebuild: Rebuild
     ) -> np.ndarray:
         """By a low-rank update of Zbus wherever that can be trusted."""
+        from faultcli.network import outage
+
         current = np.empty((len(types), 3, len(buses)), complex)
         afresh = self.changes_more_than_itself(elements)
         if self.dead_ends:

@@ -12,6 +12,7 @@ from faultcli.model.faults import Event, Places
 from faultcli.network.event import Solved
 from faultcli.network.network import Network
 from faultcli.network.topology import Topology
+from faultcli.solver.graph import distinct
 from faultcli.studies.levels import INFINITE_BUS
 
 
@@ -56,7 +57,7 @@ def unfed_notes(case: Case, unfed: np.ndarray) -> Iterator[str]:
 
 def unlimited_notes(case: Case, buses: np.ndarray) -> list[str]:
     text = "bus {} is an infinite bus, so a fault there has no limit and no figure. For one, give sc_mva."
-    return notes_naming(case.bus_names(np.unique(buses)), text)
+    return notes_naming(case.bus_names(distinct(buses)), text)
 
 
 def unsure_notes(items: Iterable[tuple[str, Sequence[Doubt]]]) -> Iterator[str]:

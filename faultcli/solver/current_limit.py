@@ -28,7 +28,7 @@ class Unsettled(FaultcliError):
         self.units = units
 
 
-def largest_phase(i1: np.ndarray, i2: np.ndarray) -> np.ndarray:
+def largest_phase_of_i1_i2(i1: np.ndarray, i2: np.ndarray) -> np.ndarray:
     """With t = conj(I1) I2, the square of a phase is |I1|^2 + |I2|^2 + 2 Re(t a^k), for k of 0, 1 or 2."""
     t = i1.conj() * i2
     best = np.maximum(t.real, math.sqrt(3) / 2 * abs(t.imag) - t.real / 2)
@@ -43,7 +43,7 @@ def limiting_injections(demand: Demand, limit: np.ndarray, negative_turn: np.nda
         for _ in range(steps):
             before = injected[:, faults]
             u = demand(faults, before)
-            s = limit / np.maximum(largest_phase(u[0], u[1] * negative_turn[faults]), limit)
+            s = limit / np.maximum(largest_phase_of_i1_i2(u[0], u[1] * negative_turn[faults]), limit)
             correction = (s - 1) * u - before
             moving = abs(correction).max(axis=0) > _SETTLED * limit
             goes_on = moving.any(axis=1)

@@ -15,23 +15,21 @@ LEE_CONSTANT = 2.142e6  # gives J/cm², not cal/cm², from kV, kA, s and mm
 
 class ShockRow(NamedTuple):
     highest_kv: float
-    limited_movable_in: float
     limited_fixed_in: float
     restricted_in: float
 
 
-# Table 130.4(E)(a), for AC, second-hand. It stops at 15 kV, above which editions differ and no current one was seen.
+# Table 130.4(E)(a), for AC, second-hand. It stops at 15 kV, above which editions differ.
 LEAST_SHOCK_KV = 0.05
 SHOCK_ROWS = (
-    ShockRow(highest_kv=0.15, limited_movable_in=120, limited_fixed_in=42, restricted_in=0),
-    ShockRow(highest_kv=0.75, limited_movable_in=120, limited_fixed_in=42, restricted_in=12),
-    ShockRow(highest_kv=15, limited_movable_in=120, limited_fixed_in=60, restricted_in=26),
+    ShockRow(highest_kv=0.15, limited_fixed_in=42, restricted_in=0),
+    ShockRow(highest_kv=0.75, limited_fixed_in=42, restricted_in=12),
+    ShockRow(highest_kv=15, limited_fixed_in=60, restricted_in=26),
 )
 
 
 class ShockBoundaries(NamedTuple):
-    limited_movable_mm: Array  # from an exposed conductor that can move, such as an overhead line
-    limited_fixed_mm: Array
+    limited_fixed_mm: Array  # from a fixed part, as all in an enclosure are
     restricted_mm: Array  # 0 stands for "avoid contact"
 
 
@@ -50,7 +48,6 @@ def shock_boundaries(kv: ArrayLike) -> ShockBoundaries:
     rounded_kv = np.round(np.asarray(kv, dtype=float), 9)
     fits = [(rounded_kv >= LEAST_SHOCK_KV) & (rounded_kv <= row.highest_kv) for row in SHOCK_ROWS]
     return ShockBoundaries(
-        limited_movable_mm=MM_PER_INCH * np.select(fits, [row.limited_movable_in for row in SHOCK_ROWS], np.nan),
         limited_fixed_mm=MM_PER_INCH * np.select(fits, [row.limited_fixed_in for row in SHOCK_ROWS], np.nan),
         restricted_mm=MM_PER_INCH * np.select(fits, [row.restricted_in for row in SHOCK_ROWS], np.nan),
     )

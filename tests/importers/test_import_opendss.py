@@ -4,6 +4,7 @@ import importlib.util
 from pathlib import Path
 
 import pytest
+from dss import DSS
 from helpers import invoke, refusal, rows
 from opendss_faults import fault_currents_ka
 
@@ -89,6 +90,8 @@ def test_a_source_with_an_open_zero_sequence_is_ungrounded(tmp_path):
         ("new line.m bus1=a bus2=b linecode=absent", "OpenDSS cannot read this"),
         ("new line.m bus1=a bus2=@far", "is not set"),
         ("new wire.m", "no class"),
+        ("new fuse.k ratedcurrent=5 open", "has no name"),
+        ("batchedit fuse.a.*b.*c state=open", "Edit each by name"),
         ("frobnicate", "no OpenDSS command"),
         ("makeposseq", "rewrites the network"),
         ("new upfc.u bus1=a bus2=b", "a case has no upfc"),
@@ -110,3 +113,41 @@ def test_the_case_never_takes_the_place_of_a_file_of_the_script(tmp_path):
 def test_without_the_engine_the_error_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     assert "pip install 'faultcli[opendss]'" in refusal("import", script(tmp_path, CIRCUIT))
+
+
+SOURCE = "new circuit.c basekv=12.47 bus1=s r1=0.1 x1=1 r0=0.2 x0=2\n"
+TWO_LINES = "".join(f"new line.{name} bus1=s bus2=b r1=1 x1=2 r0=2 x0=6 c1=0 c0=0\n" for name in "at")
+CABLE = "r1=0.1 x1=0.1 r0=.3 x0=.3 c1=300 c0=300 units=km"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t state=closed delay=0\nedit swtcontrol.k action=open",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t action=open\nedit swtcontrol.k state=closed",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t\nbatchedit swtcontrol..* state=open",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t\nbatchedit swtcontrol.other state=open",
+        TWO_LINES + "new swtcontrol.k line.t 1 open delay=0",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t normal=open",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t action=open enabled=no",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t action=open\ndisable swtcontrol.k",
+        TWO_LINES + "new swtcontrol.k switchedobj=line.t state=open\ndisable swtcontrol.k",
+        TWO_LINES + "new fuse.k monitoredobj=line.t normal=open ratedcurrent=1e6",
+        TWO_LINES + "new fuse.k line.t 1 state=[open open open] ratedcurrent=1e6",
+        TWO_LINES + "new recloser.k monitoredobj=line.t action=open",
+        TWO_LINES + "new relay.k monitoredobj=line.t normal=open",
+        "new transformer.t buses=[s b] kvs=[12.47 12.47] kvas=[1000 1000] xhl=5\n"
+        "new regcontrol.r transformer=t winding=2 maxtapchange=0\nbatchedit regcontrol..* tapnum=16",
+        "new transformer.t buses=[s m] conns=[delta delta] kvs=[12.47 4.16] kvas=[1000 1000] xhl=5 ppm=0\n"
+        f"new line.l bus1=m bus2=b {CABLE} length=1\nnew line.o bus1=b bus2=z {CABLE} length=5\nopen line.o 2",
+    ],
+    ids=lambda text: text.removeprefix(TWO_LINES)[-60:],
+)
+def test_switches_and_taps_stand_as_opendss_solves_them(tmp_path, text):
+    engine = DSS.NewContext()
+    fault = ["solve", "new fault.f bus1=b.1 phases=1 r=1e-6", "set controlmode=off", "solve"]
+    for command in (SOURCE + text).splitlines() + fault:
+        engine.Text.Command = command
+    engine.ActiveCircuit.SetActiveElement("fault.f")
+    (row,) = rows("run", imported(script(tmp_path, SOURCE + text), tmp_path), "--fault=slg", "--phases=a", "--bus=b")
+    assert 1000 * float(row["imax_ka"]) == pytest.approx(engine.ActiveCircuit.ActiveCktElement.CurrentsMagAng[0], 1e-3)

@@ -233,3 +233,68 @@ def test_the_report_has_both_studies():
 )
 def test_what_is_refused(write_case, box, options, words):
     assert words in refusal("arcflash", lone(write_case, box=box), *options.split())
+
+
+TIED = """
+buses: [{id: A, kv: 0.48}, {id: B, kv: 0.48}, {id: M}]
+grids: [{id: GA, bus: A, sc_ka: 10, x_r: 5}, {id: GB, bus: B, sc_ka: 15, x_r: 5}]
+switches: [{id: TIE, from: A, to: B, closed: false}]
+lines: [{id: C, from: A, to: M, z1: 0.001+j0.001 ohm}]
+breakers: [{id: CB, bus: A, element: C, kind: lv-power}]
+protection:
+ - {breaker: CB, curve: definite, pickup: 2000 A, delay: 1 s}
+ - {breaker: CB, curve: definite, pickup: 12000 A, delay: 20 ms}
+enclosures: [{bus: M, class: mcc, electrodes: VCB}]
+configurations: [{id: Tied, close: [TIE]}]
+"""
+
+
+@pytest.mark.parametrize("options", ["", "--configuration Tied", "--configuration all", "--close TIE"])
+def test_only_the_whole_study_gives_labels(write_case, options):
+    """With the tie closed, the arc trips the fast stage, and has a sixth of the energy."""
+    page = invoke("arcflash", write_case(TIED), *options.split(), "--format", "html").stdout
+    assert ("WARNING" in page) == (not options)
+
+
+def test_one_grid_may_be_weak_while_the_other_is_strong(write_case):
+    """The weak feed misses its fast stage, and the strong one has none."""
+    case = """
+        buses: [{id: A, kv: 0.48}, {id: B, kv: 0.48}, {id: M}]
+        grids: [{id: GA, bus: A, sc_ka: 30, x_r: 5 %s}, {id: GB, bus: B, x_r: 5, %s}]
+        lines: [{id: C, from: A, to: M, z1: 0.0001+j0.0001 ohm}, {id: D, from: B, to: M, z1: 0.0001+j0.0001 ohm}]
+        breakers: [{id: CA, bus: A, element: C, kind: lv-power}, {id: CB, bus: B, element: D, kind: lv-power}]
+        protection:
+          - {breaker: CA, curve: definite, pickup: 2000 A, delay: 0.5 s}
+          - {breaker: CB, curve: definite, pickup: 2000 A, delay: 0.5 s}
+          - {breaker: CB, curve: definite, pickup: 13000 A, delay: 20 ms}
+        enclosures: [{bus: M, class: mcc, electrodes: VCB}]
+    """
+    (mixed,) = rows("arcflash", write_case(case % (", sc_ka_min: 12", "sc_ka: 30, sc_ka_min: 12")))
+    (stated,) = rows("arcflash", write_case(case % ("", "sc_ka: 12")))
+    assert figures(mixed, "energy_j_cm2") == pytest.approx(figures(stated, "energy_j_cm2"))
+    assert "the minimum of GB" in mixed["note"]
+
+
+def test_a_bus_with_a_dead_phase_has_no_figure(write_case):
+    case = """
+buses: [{id: A, kv: 0.48}, {id: B}, {id: C}]
+grids: [{bus: A, sc_ka: 30, slg_ka: 30, x_r: 5}]
+switches: [{id: S, from: A, to: B, phases: ab}]
+lines: [{from: B, to: C, z1: 0.001+j0.001 ohm, z0_z1: 3}]
+enclosures: [{bus: C, class: mcc, electrodes: VCB, time: 100 ms}]
+"""
+    (row,) = rows("arcflash", write_case(case), "--limit", "8 cal/cm2", status=1)
+    assert (row["energy_j_cm2"], row["verdict"]) == ("", "unsure") and "has no source" in row["note"]
+
+
+def test_lees_bound_rests_on_no_doubt_that_does_not_reach_it(write_case):
+    case = """
+buses: [{id: H, kv: 34.5}, {id: L, kv: 0.48}, {id: P}]
+grids: [{bus: H, sc_ka: 10, x_r: 10}]
+transformers: [{id: T, hv: H, lv: L, kva: 1500, uk: 5.75%, x_r: 6, connection: Dyn1}]
+lines: [{from: L, to: P, length: 100 km, z1: 0.1+j0.08 ohm/km}]
+enclosures:
+ - {bus: H, electrodes: VOA, gap: 200 mm, distance: 36 in, time: 100 ms}
+ - {bus: L, electrodes: VCB, class: switchgear, time: 100 ms}
+"""
+    assert "doubt" not in pick(rows("arcflash", write_case(case), "--lee"), bus="H")["note"]

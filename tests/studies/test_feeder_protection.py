@@ -72,3 +72,17 @@ def test_a_panel_changes_no_verdict_and_no_arc_of_the_plant(write_case):
             kept = [cells[:2] + cells[3:] for cells in kept]
         assert [",".join(cells) for cells in kept] == expected.splitlines()
     assert "fewer than three phases" in invoke("arcflash", lit).output
+
+
+@pytest.mark.parametrize(("minimum_ka", "status"), [(1.5, 1), (7, 0)])
+def test_an_unbalanced_feeder_is_tried_at_the_grids_minimum(write_case, minimum_ka, status):
+    case = f"""
+        buses: [{{id: A, kv: 12.47}}, {{id: B}}]
+        grids: [{{bus: A, sc_ka: 8, slg_ka: 8, sc_ka_min: {minimum_ka}, slg_ka_min: {minimum_ka / 1.1}, x_r: 7}}]
+        lines: [{{id: L1, from: A, to: B, phases: a, z1: 0.1+j0.1 ohm, z0_z1: 1, b1: 1e-6, b0: 1e-6}}]
+        breakers: [{{id: K, bus: A, element: L1}}]
+        protection: [{{breaker: K, curve: definite, pickup: 2000 A, delay: 0.1 s}}]
+    """
+    row = pick(rows("protect", write_case(case), "--table", "clearing", status=status), location="L1@A")
+    if status:
+        assert (float(row["fault_ka"]), row["supply"]) == (pytest.approx(1.5 / 1.1, 1e-4), "the grid at its minimum")

@@ -114,3 +114,57 @@ def test_bad_phases_are_refused_with_their_line(write_case, row, words):
     )
     assert words in message
     assert ".yaml:" in message
+
+
+def beside_a_charged_lateral(case):
+    """That is no passive dead end, so the phase network then answers for every bus. It draws next to nothing."""
+    lateral = {"from": "A", "to": "D", "phases": "a", "z1": "1+j1 ohm", "z0_z1": 1, "b1": 1e-12, "b0": 1e-12}
+    return case | {"buses": [*case["buses"], {"id": "D"}], "lines": [*case["lines"], lateral]}
+
+
+@pytest.mark.parametrize("fed_at", ["hv", "lv"])
+@pytest.mark.parametrize("group", ["Dyn1", "YNd1", "YNyn0", "Yyn0", "YNy0", "Dd0", "Dy1", "Yd1", "Dzn0", "Yzn1"])
+def test_a_dead_end_is_passive_only_if_it_draws_nothing(write_case, group, fed_at):
+    ends = {fed_at: "B", "lv" if fed_at == "hv" else "hv": "C"}
+    case = {
+        "buses": [{"id": "A", "kv": 4.16}, {"id": "B"}, {"id": "C", "kv": 0.48 if fed_at == "hv" else 13.8}],
+        "grids": [{"bus": "A", "sc_ka": 8, "slg_ka": 4, "x_r": 7}],
+        "lines": [{"from": "A", "to": "B", "phases": "ab", "z1": "0.05+j0.1 ohm", "z0_z1": 3}],
+        "transformers": [{**ends, "mva": 5, "z1": "6%", "z0": "6%", "x_r": 10, "connection": group}],
+    }
+    assert_is_as_by_the_phase_network(write_case, case)
+
+
+@pytest.mark.parametrize("section", ["lines", "switches"])
+def test_phases_that_join_are_no_dead_end(write_case, section):
+    z = {"z1": "1+j1 ohm", "z0_z1": 1}
+    case = {
+        "prefault": "no-load",
+        "buses": [{"id": "A", "kv": 4.16}, {"id": "B"}, {"id": "C"}],
+        "grids": [{"bus": "A", "sc_ka": 8, "slg_ka": 8, "x_r": 7}],
+        "lines": [{"from": "A", "to": "B", **z}],
+        "switches": [],
+    }
+    case[section].append(
+        {"from": "B", "to": "C", "phases": "ab", "to_phases": "aa", **(z if section == "lines" else {})}
+    )
+    assert_is_as_by_the_phase_network(write_case, case)
+
+
+def assert_is_as_by_the_phase_network(write_case, case):
+    options = ("--fault", "slg,ll", "--bus", "A", "--phases", "all")
+    found, expected = (
+        [float(row["imax_ka"]) for row in rows("run", write_case(each), *options)]
+        for each in (case, beside_a_charged_lateral(case))
+    )
+    assert found == pytest.approx(expected, rel=1e-6, abs=1e-6)
+
+
+def test_iec_refuses_a_lateral_that_only_inverters_feed(write_case):
+    case = """
+        buses: [{id: A, kv: 0.48}, {id: B}, {id: C}, {id: G, kv: 0.48}]
+        grids: [{bus: G, sc_ka: 20, slg_ka: 20, x_r: 5}]
+        inverters: [{bus: A, mva: 1}]
+        lines: [{from: A, to: C, z1: 0.01j ohm, z0_z1: 3}, {from: A, to: B, phases: ab, z1: 0.01j ohm, z0_z1: 3}]
+    """
+    assert "only inverters" in refusal("run", write_case(case), "--fault", "ll", "--bus", "B", "--method", "iec60909")

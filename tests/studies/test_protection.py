@@ -285,7 +285,7 @@ def test_the_remedy_of_a_pair_makes_it_pass(write_case):
     ]
     (row,) = rows("protect", feeder(write_case, *stages), "--table", "pairs", status=1)
     wanted = (standard_inverse(12.5, 0.1) + 0.22) / standard_inverse(5000 / 600, 1)
-    dial = row["note"].split("raise the dial of Up (IEC-SI) from 0.1 to ")[1]
+    dial = row["note"].split("raise the dial of Up (IEC-SI) from 0.1 to ")[1].removesuffix(" or more")
     assert wanted < float(dial) < wanted + 0.001
     case = feeder(write_case, stages[0], stages[1].replace("0.1", dial))
     assert rows("protect", case, "--table", "pairs")[0]["verdict"] == "pass"

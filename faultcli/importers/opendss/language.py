@@ -78,6 +78,11 @@ CONTROL_PROPERTIES = {
     "regcontrol": _words("transformer winding tapwinding tapnum enabled like"),
     **dict.fromkeys(("swtcontrol", "fuse", "recloser", "relay"), _OF_SWITCHES),
 }
+FIRST_PROPERTIES = {  # in the engine's order, for values that have no name
+    "regcontrol": _words("transformer winding"),
+    "swtcontrol": _words("switchedobj switchedterm action"),
+    **dict.fromkeys(("fuse", "recloser", "relay"), _OF_SWITCHES[:4]),
+}
 
 
 @lru_cache(maxsize=4096)

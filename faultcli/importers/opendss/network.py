@@ -9,7 +9,7 @@ from faultcli.case.conductor_names import GROUND, NEUTRAL, conductors_text
 from faultcli.importers.assumptions import Assumptions
 from faultcli.importers.draft import Draft, Polar, Quantity, Row
 from faultcli.importers.input_file import InputFile
-from faultcli.importers.opendss import language
+from faultcli.importers.opendss import controls, language
 from faultcli.importers.opendss.buses import BusData, Feed, bus_data
 from faultcli.importers.opendss.circuit import Element, read_circuit
 from faultcli.importers.opendss.lines import LineWriter, Series, read_series, rounded
@@ -82,8 +82,9 @@ def _is_left_out(draft: Draft, element: Element) -> bool:
 
 
 def _with_open_ends(element: Element, parted: list[tuple[Element, Row]]) -> Element:
-    """An open terminal of a transformer or a source gets a bus of its own, as the rest of it may still be fed."""
-    if element.kind not in ("vsource", *_WINDINGS):
+    """An open terminal gets a bus of its own, where the rest of its element may still draw or give current."""
+    is_charged = _is_charged_from_one_end(element)
+    if element.kind not in ("vsource", *_WINDINGS) and not is_charged:
         return element
     buses = list(element.buses)
     for terminal in sorted({terminal for terminal, _ in element.open}):
@@ -96,7 +97,13 @@ def _with_open_ends(element: Element, parted: list[tuple[Element, Row]]) -> Elem
         phases = conductors_text(closed or sorted(opened))
         keys = {"from": element.buses[terminal], "to": buses[terminal], "phases": phases, "closed": bool(closed)}
         parted.append((element, keys))
-    return element._replace(buses=buses)
+    return element._replace(buses=buses, open=[] if is_charged else element.open)
+
+
+def _is_charged_from_one_end(element: Element) -> bool:
+    line = element.more.get("line")
+    is_open_at_one_end = len({terminal for terminal, _ in element.open}) == 1 and len(element.open) >= element.phases
+    return bool(line and is_open_at_one_end and element.enabled and not line["is_switch"] and np.any(line["nf"]))
 
 
 def _as_series(element: Element, switch: Row) -> Series:
@@ -174,7 +181,7 @@ def _add_series(draft: Draft, series: list[Series], buses: dict[str, BusData]) -
 def _count_others(draft: Draft, script: Script) -> None:
     for full_name, properties in script.others.items():
         kind, _, name = full_name.partition(".")
-        is_on = "enabled" not in properties or properties["enabled"].value.lower()[:1] in ("y", "t")
+        is_on = controls.is_enabled(properties)
         if kind in language.REFUSED_CLASSES and is_on:
             raise script.origins[full_name].error(f"a case has no {kind}. Disable it, or put a line in its place.")
         if kind in language.FEEDING_CLASSES and is_on:

@@ -14,7 +14,7 @@ from faultcli import limits
 from faultcli.case.text import decode, read_bytes
 from faultcli.errors import quoted
 from faultcli.importers.input_file import InputFile
-from faultcli.importers.opendss import language
+from faultcli.importers.opendss import controls, language
 from faultcli.importers.opendss.script import Parameter, find_file, script_lines
 from faultcli.importers.records import Origin
 
@@ -42,6 +42,10 @@ class Script:
         self._open: list[str] = []
         self._size = 0
         self._read(file.path, file.text)
+        for name, properties in self.others.items():
+            is_pending = name.startswith("swtcontrol.") and properties.get("action") is not properties.get("state")
+            if is_pending and controls.is_enabled(properties):
+                self._switch(properties, "action", self.origins[name])
 
     def _read(self, path: Path, text: str) -> Path:
         """Gives the folder in which the file leaves off: `compile` moves it, and `redirect` does not."""
@@ -148,45 +152,33 @@ class Script:
             self._note_other(command, name, rest, origin)
 
     def _note_other(self, command: str, name: str, rest: list[Parameter], origin: Origin) -> None:
+        kind = name.partition(".")[0]
         if command == "new":
             self.others.setdefault(name, {})
         if command in ("enable", "disable"):
             rest = [Parameter("enabled", str(command == "enable"))]
-        if name not in self.others:
-            return
-        kind = name.partition(".")[0]
-        known = language.CONTROL_PROPERTIES.get(kind, ("enabled", "like"))
-        properties = self.others[name]
-        given = {}
-        for parameter in rest:
-            key = language.completed(parameter.name, known) if len(parameter.name) > 1 else ""
-            if key == "like":
+        given = list(controls.named(kind, rest, origin))
+        names = controls.matching(name, self.others, origin) if command == "batchedit" and given else [name]
+        for each in names:
+            if each in self.others:
+                self._edit_other(kind, self.others[each], given, origin)
+
+    def _edit_other(self, kind: str, properties: controls.Properties, given: list[Parameter], origin: Origin) -> None:
+        for parameter in given:
+            if parameter.name == "like":
                 properties |= self.others.get(f"{kind}.{parameter.value.lower()}", {})
-            elif key:
-                given[key] = properties[key] = parameter._replace(name=key)
-        if given.keys() & {"tapnum", "transformer"} and properties.keys() >= {"tapnum", "transformer"}:
-            order = [properties[key] for key in known[:4] if key in properties]
+            else:
+                controls.note(kind, parameter, properties)
+        keys = {parameter.name for parameter in given}
+        if keys & {"tapnum", "transformer"} and properties.keys() >= {"tapnum", "transformer"}:
+            order = [properties[key] for key in language.CONTROL_PROPERTIES[kind][:4] if key in properties]
             self._pass(f"new regcontrol.tap{len(self.statements)}", order, origin)
-        elif given.keys() & {"state", "action", "normal", "switchedobj", "monitoredobj"}:
-            self._switch(properties, origin)
+        elif keys & {"state", "action", "switchedobj", "monitoredobj"}:
+            self._switch(properties, "state", origin)
 
-    def _switch(self, properties: dict[str, Parameter], origin: Origin) -> None:
-        """A switch control, a fuse, a recloser or a relay may say that its element is open."""
-
-        def first_of(*keys: str) -> str:
-            return next((properties[key].value.lower() for key in keys if key in properties), "")
-
-        element = first_of("switchedobj", "monitoredobj")
-        states = first_of("state", "action", "normal").replace(",", " ").split()
-        terminal = Parameter("term", first_of("switchedterm", "monitoredterm") or "1")
-        if element.partition(".")[0] not in language.NETWORK_CLASSES:
-            return
-        for phase, state in enumerate(states, 1 if len(states) > 1 else 0):
-            command = "open" if state[0] in "ot" else "close"
-            conductor = Parameter("cond", str(phase))
-            self._pass(
-                f'{command} "{self._full_name(element, origin)}"', [terminal, conductor], origin, state[0] == "c"
-            )
+    def _switch(self, properties: controls.Properties, key: str, origin: Origin) -> None:
+        for command, element, where in controls.switchings(properties, key):
+            self._pass(f'{command} "{self._full_name(element, origin)}"', where, origin, may_fail=command == "close")
 
     def _set(self, rest: list[Parameter], origin: Origin) -> None:
         for parameter in rest:

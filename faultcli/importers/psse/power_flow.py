@@ -7,7 +7,6 @@ from faultcli.importers.records import Origin, Record
 
 # IDE, the type of a bus
 LOAD_BUS = 1
-GENERATOR_BUS = 2
 SWING_BUS = 3
 ISOLATED = 4
 

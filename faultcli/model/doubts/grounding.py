@@ -24,7 +24,7 @@ def doubt_grounding(case: Case, file: CaseFile) -> None:
     ungrounded = np.zeros(len(case.terminal_bus), bool)  # by terminal
     for each in (case, *(configured(case, name, way) for name, way in case.configurations.items())):
         ungrounded |= ~_grounded_buses(each)[case.terminal_bus] & each.in_service[case.terminal_element]
-    terminal = case.first_terminal[units.element][:, None] + np.cumsum(units.bus != NONE, axis=1) - 1
+    terminal = case.winding_terminals
     _windings(case, transformers, open_windings & ungrounded[terminal])
     for section, rows in zip(source_sections, open_sources, strict=True):
         alone = ungrounded[case.first_terminal[section.elements]]

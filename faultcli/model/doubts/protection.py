@@ -75,7 +75,7 @@ def _rated_currents_a(case: Case) -> np.ndarray:
     mva[case.first_terminal[case.sources.element[machines]]] = case.sources.mva[machines]
     units = case.transformers
     has = (units.bus != NONE) & units.has_rating[:, None]
-    terminal = case.first_terminal[units.element][:, None] + np.cumsum(units.bus != NONE, axis=1) - 1
+    terminal = case.winding_terminals
     mva[terminal[has]] = (units.mva * case.winding_currents)[has]
     return 1000 * mva / (math.sqrt(3) * case.bus_kv[case.terminal_bus])
 

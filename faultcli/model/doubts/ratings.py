@@ -54,7 +54,8 @@ def _breakers(case: Case, section: Section) -> None:
     kv = case.bus_kv[case.breakers.bus]
     figure = section.number("interrupting")
     as_ka = figure / (math.sqrt(3) * kv)
-    in_mva = section.bare("interrupting") & np.isin(figure, _MVA_CLASSES) & (kv > 2) & (as_ka < 63)
+    is_a_class = (figure[:, None] == _MVA_CLASSES).any(axis=1)
+    in_mva = section.bare("interrupting") & is_a_class & (kv > 2) & (as_ka < 63)
     section.doubt(
         in_mva,
         "interrupting",

@@ -71,7 +71,7 @@ def _buses_in_volts(case: Case, file: CaseFile) -> np.ndarray:
     kv = case.bus_kv
     evidence = (kv > _HIGHEST_KV) | np.isin(np.round(kv, 6), _ONLY_AS_VOLTS)
     evidence[case.sources.bus[~np.isnan(case.sources.shaft_kw)]] = True  # no motor runs at 100 kV
-    low_voltage_device = np.isin(case.breakers.kind, (DeviceKind.LV_POWER, DeviceKind.LV_MOULDED))
+    low_voltage_device = (case.breakers.kind == DeviceKind.LV_POWER) | (case.breakers.kind == DeviceKind.LV_MOULDED)
     evidence[case.breakers.bus[low_voltage_device]] = True
     units = case.transformers
     hv_kv = kv[units.bus[:, HV]]

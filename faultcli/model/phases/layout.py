@@ -33,10 +33,7 @@ def phasing(
 
 def coil_terminals(case: Case, units: SinglePhaseUnits) -> np.ndarray:
     """(units, 3): the terminal of each coil. A coil that is absent gets that of the hv winding."""
-    transformers = case.transformers
-    position = np.cumsum(transformers.bus[units.row] >= 0, axis=1) - 1
-    first = case.first_terminal[transformers.element[units.row]]
-    return first[:, None] + np.take_along_axis(position, np.maximum(units.side, 0), axis=1)
+    return np.take_along_axis(case.winding_terminals[units.row], np.maximum(units.side, 0), axis=1)
 
 
 def _conductors(
@@ -62,13 +59,39 @@ def _draws_current(case: Case, lines: tuple[PhaseLines, ...], poles: Poles) -> n
     units = case.transformers
     grounded = np.isin(units.winding, ("YN", "ZN")).any(axis=1)
     draws[units.element] = grounded & ((units.winding[:, MV:] == "D").any(axis=1) | ~np.isnan(units.zm0))
+    is_fed_at_a_ground = ((units.winding == "YN") & _fed_windings(case)).any(axis=1)
+    draws[units.element] |= is_fed_at_a_ground & (units.winding == "D").any(axis=1)  # a grounding bank
     draws[units.element] |= (units.winding == "ZN").any(axis=1)
     if case.prefault == "no-load":  # in any other state it is left out, or lost among the loads
         draws[units.element] |= units.magnetizing.any(axis=1)
     for each in lines:
         draws[case.lines.element[each.row]] |= (is_phase(each.start) != is_phase(each.end)).any(axis=1)
+        draws[case.lines.element[each.row]] |= (np.diff(np.sort(each.start)) == 0).any(axis=1)  # it joins two phases
+        draws[case.lines.element[each.row]] |= (np.diff(np.sort(each.end)) == 0).any(axis=1)
+    for conductor in (poles.start, poles.end):
+        (row, _), count = np.unique([poles.row, conductor], axis=1, return_counts=True)
+        draws[case.switches.element[row[count > 1]]] = True
     draws[case.switches.element[poles.row[is_phase(poles.start) != is_phase(poles.end)]]] = True
     return draws
+
+
+def _fed_windings(case: Case) -> np.ndarray:
+    """(units, 3): marks the windings that face the sources, found by a walk outwards from those."""
+    units = case.transformers
+    passes = ~np.isin(case.terminal_element, units.element)
+    near = case.terminal_bus[case.first_terminal[case.terminal_element[passes]]]
+    level = components(len(case.bus_ids), near, case.terminal_bus[passes])
+    is_reached = np.zeros(len(level), bool)  # by level
+    is_reached[level[case.sources.bus]] = True
+    present = units.bus != NONE
+    faces = np.zeros_like(present)
+    while True:
+        touches = present & is_reached[level[units.bus]]
+        next_units = touches.any(axis=1) & ~faces.any(axis=1)
+        if not next_units.any():
+            return faces
+        faces[next_units] = touches[next_units]
+        is_reached[level[units.bus[present & next_units[:, None]]]] = True
 
 
 def _dead_ends(case: Case, unbalanced: np.ndarray, draws_current: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

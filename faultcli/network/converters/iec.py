@@ -33,8 +33,15 @@ def with_converters(solver: IecSolver) -> FaultSolver:
 
 
 class IecConverters(ConverterSolver):
-    def balanced_faults(self, places: Places, types: Sequence[FaultType], always_z0: bool) -> Faults:
+    def faults(self, places: Places, types: Sequence[FaultType], always_z0: bool = False) -> Faults:
         self._refuse_islands(places.bus)
+        return super().faults(places, types, always_z0)
+
+    def event(self, event: Event) -> Solved:
+        self._refuse_islands(Places.of([fault.point for fault in event.faults]).bus)
+        return super().event(event)
+
+    def balanced_faults(self, places: Places, types: Sequence[FaultType], always_z0: bool) -> Faults:
         thevenin = self.linear.thevenin(places, types, always_z0)
         u = thevenin.v.copy()
         for network, served in self.linear.networks_for(places.bus):
@@ -60,7 +67,6 @@ class IecConverters(ConverterSolver):
     def balanced_event(self, event: Event) -> Solved:
         """Of faults at once, the first in each island sets the angles of its units."""
         places = Places.of([fault.point for fault in event.faults])
-        self._refuse_islands(places.bus)
         self.linear.event(event)  # refuses what has no answer
         network, _ = next(self.linear.networks_for(places.bus[:1]))
         _, first_of_island = np.unique(self.topology.island[places.bus], return_index=True)

@@ -89,9 +89,8 @@ def _balanced(network: Network, wanted: np.ndarray, sequence: int, idle: np.ndar
         wanted[case.sources.element[idle]] = False
     units = case.transformers
     unit, side = np.nonzero(units.bus >= 0)
-    position = (np.cumsum(units.bus >= 0, axis=1) - 1)[unit, side]
     hours = np.zeros(len(case.terminal_bus))
-    hours[case.first_terminal[units.element[unit]] + position] = units.clock[unit, side]
+    hours[case.winding_terminals[unit, side]] = units.clock[unit, side]
     shift = np.exp(-1j * np.pi / 6 * hours * {ZERO: 0, POSITIVE: 1, NEGATIVE: -1}[sequence])
     of_sequence = np.outer(TO_PHASES[:, sequence], TO_SEQUENCES[sequence])
 

@@ -26,7 +26,8 @@ def nameplate(case: Case, element: int) -> Piece:
     if section == "lines":
         circuits = float(case.unit_count[element])
         length_km = case.lines.length_km[row]
-        length = "" if np.isnan(length_km) else f"{length_km:.4g} km"
+        length = f"{1000 * length_km:.4g} m" if length_km < 1 else f"{length_km:.4g} km"
+        length = "" if np.isnan(length_km) else length
         return named("label", name, length, f"{circuits:g} circuits" if circuits > 1 else "", phases)
     if section == "switches":
         if case.switches.closed[row]:

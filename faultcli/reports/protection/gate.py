@@ -11,7 +11,7 @@ from faultcli.reports.notes import unsure_notes
 from faultcli.reports.protection.remedies import clearing_remedy, overload_notes, pair_remedy
 from faultcli.reports.wording import counted
 from faultcli.studies.protection.clearing import Outcome
-from faultcli.studies.protection.gate import Gate, Supply
+from faultcli.studies.protection.gate import Gate
 from faultcli.studies.verdicts import Verdict
 
 TABLES = ("pairs", "clearing")
@@ -53,7 +53,7 @@ class GateReport:
 
     def _supply_columns(self, supply: np.ndarray) -> Block:
         supplies = self.gate.supplies
-        block: Block = {"supply": np.array([_supply_text(each) for each in supplies])[supply].tolist()}
+        block: Block = {"supply": np.array([each.weaker_by for each in supplies])[supply].tolist()}
         if self.case.configurations:
             block[CONFIGURATION.key] = np.array([each.case.configuration for each in supplies])[supply].tolist()
         return block
@@ -164,7 +164,7 @@ class GateReport:
 
     def description(self) -> str:
         gate = self.gate
-        also = dict.fromkeys(filter(None, (_supply_text(each) for each in gate.supplies[len(gate.cases) :])))
+        also = dict.fromkeys(filter(None, (each.weaker_by for each in gate.supplies[len(gate.cases) :])))
         return gate.scheme(0).solver.description + (f"; also {' and '.join(also)}" if also else "")
 
     def notes(self) -> Iterator[str]:
@@ -203,9 +203,3 @@ class GateReport:
 
         tables = [table(name, self._rows(name)) for name in self.blocks]
         return Result(self.case.name, tables, document, self.notes, self.failed)
-
-
-def _supply_text(supply: Supply) -> str:
-    if supply.without_inverters:
-        return "without inverters"
-    return "the IEC minimum" if supply.request.minimum else ""

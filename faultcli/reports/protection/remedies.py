@@ -47,8 +47,9 @@ def _change_of_time(devices: Devices, stage: int, trip_s: float, by_s: float) ->
         ("dial", stages.dial[stage], "") if shape == Shape.INVERSE else ("delay", stages.delay_s[stage], " s")
     )
     wanted = value * (trip_s + by_s) / trip_s if trip_s > 0 else by_s
-    verb = "raise" if by_s > 0 else "lower"
-    return f"{verb} the {key} of {stage_name(devices, stage)} from {value:g} to {_rounded(wanted, by_s > 0)}{unit}"
+    verb, bound = ("raise", "more") if by_s > 0 else ("lower", "less")  # another current may need more of a change
+    setting = f"the {key} of {stage_name(devices, stage)}"
+    return f"{verb} {setting} from {value:g} to {_rounded(wanted, by_s > 0)}{unit} or {bound}"
 
 
 def pair_remedy(devices: Devices, gaps: Gaps, row: int, needed_s: float) -> str:

@@ -12,12 +12,14 @@ from faultcli.model.equipment import NONE
 from faultcli.model.faults import THREE_PHASE, Places
 from faultcli.solver.graph import groups
 from faultcli.solver.magnitudes import largest_phase
+from faultcli.solver.phasors import TO_PHASES
 from faultcli.standards import ieee1584, nfpa70e
 from faultcli.studies.protection.scheme import Scheme
 from faultcli.studies.protection.sites import Sites
 from faultcli.studies.protection.stepping import Rules, Trials, follow
 
 DEFAULT_MOST_S = 2.0
+_DEAD = 0.01  # of the largest phase current; charging alone may pass a little
 
 
 class Options(NamedTuple):
@@ -35,6 +37,25 @@ class ArcSteps(NamedTuple):
     arcing_ka: np.ndarray
     energy_j_cm2: np.ndarray
     device: np.ndarray  # that ends it, or NONE
+
+
+class _Spans(NamedTuple):
+    """The steps of some arcs, before their currents are put to the model."""
+
+    arc: np.ndarray
+    start_s: np.ndarray
+    end_s: np.ndarray
+    bolted_ka: np.ndarray
+    device: np.ndarray  # that ends it, or NONE
+
+
+class _Timing(NamedTuple):
+    """What the protection does to some arcs."""
+
+    spans: _Spans
+    cleared_s: np.ndarray
+    would_go_on: np.ndarray  # a device was still running at the cap
+    last_device: np.ndarray
 
 
 class Arcs(NamedTuple):
@@ -88,7 +109,7 @@ class ArcStudy:
         arcing_ka = ieee1584.arcing_current_ka(self._model(arcs), taken_ka, reduced=self.reduced[arcs])
         return taken_ka, np.where(self.by_lee[arcs], bolted_ka, arcing_ka)
 
-    def _reasons(self, bolted_ka: np.ndarray) -> np.ndarray:
+    def _reasons(self, bolted_ka: np.ndarray, has_dead_phase: np.ndarray) -> np.ndarray:
         case = self.scheme.case
         count = len(bolted_ka) // 2
         found = ieee1584.out_of_range(self._model(np.arange(count)), bolted_ka[:count], case.frequency_hz)
@@ -102,6 +123,8 @@ class ArcStudy:
                 own = ["it is an infinite bus, whose current has no limit"]
             if not case.bus_phases[self.enclosures.bus[row]].all():
                 own = ["its bus has fewer than three phases, and the model is for three-phase arcs"]
+            elif has_dead_phase[row]:
+                own = ["a phase of its bus has no source, and the model is for three-phase arcs"]
             reasons[row] = tuple(own)
         return np.tile(reasons, 2)
 
@@ -109,9 +132,11 @@ class ArcStudy:
         solver = self.scheme.solver
         bus = self.enclosures.bus
         count = len(bus)
-        bolted_ka = largest_phase(solver.faults(Places.at_buses(bus), [THREE_PHASE]).levels.current[0]) * self.base_ka
+        (current,) = solver.faults(Places.at_buses(bus), [THREE_PHASE]).levels.current
+        bolted_ka = largest_phase(current) * self.base_ka
+        has_dead_phase = abs(TO_PHASES @ current).min(axis=0) < _DEAD * largest_phase(current)
         is_fed = solver.topology.fed_by(~self.scheme.case.sources.is_motor)[bus]
-        reasons = self._reasons(bolted_ka)
+        reasons = self._reasons(bolted_ka, has_dead_phase)
         covered = is_fed & np.array([not own for own in reasons], bool)
 
         stated = np.flatnonzero(covered & ~np.isnan(self.stated_s))
@@ -120,25 +145,25 @@ class ArcStudy:
         is_capped = time_s < self.stated_s
         never_clears = np.zeros(count, bool)
         device = np.full(count, NONE)
-        parts: list[tuple[np.ndarray, ...]] = [
-            (stated, np.zeros(len(stated)), time_s[stated], bolted_ka[stated], np.full(len(stated), NONE))
-        ]
+        parts = [_Spans(stated, np.zeros(len(stated)), time_s[stated], bolted_ka[stated], np.full(len(stated), NONE))]
 
         timed = np.flatnonzero(covered & np.isnan(self.stated_s))
         if len(timed):
-            steps, cleared_s, would_go_on, device[timed] = self._by_protection(timed)
-            parts.append(steps)
-            is_capped[timed] = np.isinf(cleared_s)
-            never_clears[timed] = np.isinf(cleared_s) & ~would_go_on
-            time_s[timed] = np.minimum(cleared_s, self.options.most_s or DEFAULT_MOST_S)
+            timing = self._by_protection(timed)
+            parts.append(timing.spans)
+            device[timed] = timing.last_device
+            is_capped[timed] = np.isinf(timing.cleared_s)
+            never_clears[timed] = np.isinf(timing.cleared_s) & ~timing.would_go_on
+            time_s[timed] = np.minimum(timing.cleared_s, self.options.most_s or DEFAULT_MOST_S)
 
-        arc, start_s, end_s, step_ka, ended_by = map(np.concatenate, zip(*parts, strict=True))
-        order = np.lexsort((start_s, arc))
-        arc, start_s, end_s, step_ka, ended_by = (part[order] for part in (arc, start_s, end_s, step_ka, ended_by))
+        spans = _Spans(*map(np.concatenate, zip(*parts, strict=True)))
+        order = np.lexsort((spans.start_s, spans.arc))
+        arc, start_s, end_s, step_ka, ended_by = (column[order] for column in spans)
         taken_ka, step_arcing_ka = self._currents_ka(arc, step_ka)
         step_j_cm2, energy_j_cm2, boundary_mm = self._energies(arc, taken_ka, end_s - start_s)
         arcing_ka = np.full(count, np.nan)
-        arcing_ka[arc[::-1]] = step_arcing_ka[::-1]  # that of the first step is written last
+        is_first_step = np.diff(arc, prepend=NONE) != 0
+        arcing_ka[arc[is_first_step]] = step_arcing_ka[is_first_step]
         for row in np.flatnonzero(covered & np.isnan(energy_j_cm2)).tolist():
             reasons[row] = ("its bolted current leaves the model's range once a breaker has opened",)
         arcs = Arcs(
@@ -157,9 +182,7 @@ class ArcStudy:
         )
         return arcs, ArcSteps(arc, start_s, end_s, taken_ka, step_arcing_ka, step_j_cm2, ended_by)
 
-    def _by_protection(self, arcs: np.ndarray) -> tuple[tuple[np.ndarray, ...], np.ndarray, np.ndarray, np.ndarray]:
-        """The steps; and by arc when it is cleared, whether a device was running at the cap, and the last to open."""
-
+    def _by_protection(self, arcs: np.ndarray) -> _Timing:
         def arcing_over_bolted(trials: np.ndarray, fault_pu: np.ndarray) -> np.ndarray:
             taken_ka, arcing_ka = self._currents_ka(arcs[trials], fault_pu * self.base_ka[arcs[trials]])
             return np.nan_to_num(arcing_ka / np.where(taken_ka > 0, taken_ka, 1))
@@ -182,8 +205,8 @@ class ArcStudy:
         step_ends = zip(steps.trial.tolist(), steps.end_s.tolist(), strict=True)
         ended_by = np.array([opened_at.get((trial, round(end_s, 8)), NONE) for trial, end_s in step_ends], int)
         arc = arcs[steps.trial]
-        found = (arc, steps.start_s, steps.end_s, steps.fault_pu * self.base_ka[arc], ended_by)
-        return found, ends.cleared_s, ends.would_go_on, last_device
+        spans = _Spans(arc, steps.start_s, steps.end_s, steps.fault_pu * self.base_ka[arc], ended_by)
+        return _Timing(spans, ends.cleared_s, ends.would_go_on, last_device)
 
     def _energies(self, arc: np.ndarray, bolted_ka: np.ndarray, time_s: np.ndarray) -> tuple[np.ndarray, ...]:
         """The energy by step; and by arc, the energy and the boundary. Steps add up at each reference voltage."""

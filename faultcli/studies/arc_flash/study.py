@@ -1,8 +1,6 @@
 """`arcflash`: every enclosure at its worst, over the configurations and over strong and weak supplies."""
 
-import itertools
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +10,15 @@ from faultcli.case.doubts import Doubt
 from faultcli.errors import FaultcliError
 from faultcli.model import faults
 from faultcli.model.case import Case
-from faultcli.model.configurations import without_inverters
 from faultcli.model.enclosures import Enclosures
 from faultcli.model.stages import NO_PROTECTION
-from faultcli.model.transformers import with_high_impedances
 from faultcli.standards import ieee1584
 from faultcli.studies.arc_flash.arcs import Arcs, ArcSteps, ArcStudy, Options, model_of
 from faultcli.studies.protection.devices import Devices
 from faultcli.studies.protection.scheme import Scheme
 from faultcli.studies.readings import doubts_of, other_readings
 from faultcli.studies.request import Request
+from faultcli.studies.supplies import every_mix
 from faultcli.studies.verdicts import Verdict
 
 LEAST_FUSE_S = 0.01  # off the bottom of a fuse's curve; from memory, and it only raises the energy
@@ -50,7 +47,8 @@ class ArcFlash:
         self.count = len(self.enclosures.bus)
         self.model = model_of(self.enclosures, case.bus_kv)
         self.devices = Devices(case, case.protection or NO_PROTECTION, LEAST_FUSE_S)
-        self._refuse_idle_options()
+        if is_as_typed:
+            self._refuse_idle_options()
         self.solver_notes: dict[str, None] = {}
         self.worked = [self._in_configuration(each) for each in progress.counted(cases, "working out arcs")]
 
@@ -80,7 +78,7 @@ class ArcFlash:
 
     def _in_configuration(self, case: Case) -> Worked:
         each = []
-        for words, supplied in _supplies(case):
+        for words, supplied in every_mix(case):
             scheme = Scheme(supplied, self.request, self.devices, self.options.motor_cycles)
             self.solver_notes |= dict.fromkeys(scheme.solver.notes)
             each.append((words, *ArcStudy(scheme, self.enclosures, self.options).work()))
@@ -118,7 +116,7 @@ class ArcFlash:
 
     def _try_doubts(self, request: Request) -> None:
         def work(cases: list[Case]) -> ArcFlash:
-            return ArcFlash(cases, request, self.options._replace(lee=False), is_as_typed=False)
+            return ArcFlash(cases, request, self.options, is_as_typed=False)
 
         for reading, other in other_readings(self.cases, doubts_of(self.case, "classical"), work):
             same = np.zeros(self.count, bool)
@@ -153,33 +151,3 @@ def _badness(arcs: Arcs) -> np.ndarray:
     """An arc that the model does not cover is the worst, as nothing bounds it. One that is not fed is the least."""
     energy_j_cm2 = np.where(np.isnan(arcs.energy_j_cm2), np.inf, arcs.energy_j_cm2)
     return np.where(arcs.is_fed, energy_j_cm2, -1).astype(np.float32)
-
-
-def _supplies(case: Case) -> list[tuple[str, Case]]:
-    """The case, and each mix of the ways in which its supply may be weaker. Less current can mean a slower trip."""
-    weakenings: list[tuple[str, Callable[[Case], Case]]] = []
-    if case.transformers.tolerance.any():
-        weakenings.append(("high transformer impedance", _with_high_impedances))
-    if case.iec_minimum.feeders.has_own_level.any():
-        weakenings.append(("the grid at its minimum", _with_minimum_levels))
-    if case.in_service[case.elements_of("inverters")].any():
-        weakenings.append(("no inverters", without_inverters))
-    supplies = []
-    for count in range(len(weakenings) + 1):
-        for mix in itertools.combinations(weakenings, count):
-            weaker = case
-            for _, weaken in mix:
-                weaker = weaken(weaker)
-            supplies.append((", ".join(words for words, _ in mix), weaker))
-    return supplies
-
-
-def _with_high_impedances(case: Case) -> Case:
-    return replace(case, transformers=with_high_impedances(case.transformers))
-
-
-def _with_minimum_levels(case: Case) -> Case:
-    feeders = case.iec_minimum.feeders
-    z1 = case.sources.z1.copy()
-    z1[feeders.source] = feeders.z1 / feeders.factor
-    return replace(case, sources=case.sources._replace(z1=z1))

@@ -25,6 +25,7 @@ from faultcli.studies.protection.withstand import Withstand
 from faultcli.studies.readings import Finding, doubts_of, overturned
 from faultcli.studies.request import Request
 from faultcli.studies.run import Run
+from faultcli.studies.supplies import grids_with_minimum, with_minimum_levels
 from faultcli.studies.verdicts import Verdict
 
 _ALONG_A_LINE = np.arange(1, 20) / 20  # where distance zones may end
@@ -45,7 +46,7 @@ class Supply(NamedTuple):
 
     case: Case
     request: Request
-    without_inverters: bool = False
+    weaker_by: str = ""  # in words
 
 
 class PairChecks(NamedTuple):
@@ -84,8 +85,8 @@ class Gate:
             self.types = [choice for fault in self.types for choice in fault.choices]
         self.sites = self._sites()
         self.within_s = DEFAULT_WITHIN_S if limits.within_s is None else limits.within_s
-        self.supplies = self._supplies()
         self.solver_notes: dict[str, None] = {}
+        self.supplies = self._supplies()
         self._doubts = doubts_of(case, request.method) if is_as_typed else []
         self._schemes: dict[int, Scheme] = {}
 
@@ -118,17 +119,29 @@ class Gate:
         )
 
     def _supplies(self) -> list[Supply]:
-        """Each configuration; then each without its inverters; then the IEC minimum of each."""
+        """Each configuration; then each without its inverters; then the minimum of each."""
         request = self.request
-        supplies = [Supply(case, request) for case in self.cases]
+        supplies = [Supply(case, request, "the IEC minimum" if request.minimum else "") for case in self.cases]
         if request.minimum:
             return supplies
         for case in self.cases:
             if case.in_service[case.elements_of("inverters")].any():
-                supplies.append(Supply(without_inverters(case), request, without_inverters=True))
+                supplies.append(Supply(without_inverters(case), request, "without inverters"))
         is_plain = not request.prefault and request.voltage_pu is None and not request.period
         if request.method == "iec60909" or (is_plain and _has_minimum_data(self.case) and not self.case.is_unbalanced):
-            supplies += [Supply(case, request._replace(method="iec60909", minimum=True)) for case in self.cases]
+            supplies += [
+                Supply(case, request._replace(method="iec60909", minimum=True), "the IEC minimum")
+                for case in self.cases
+            ]
+            return supplies
+        for case in self.cases:  # IEC 60909 has no unbalanced network and no other state
+            if grids := grids_with_minimum(case):
+                weakest = with_minimum_levels(without_inverters(case), grids)
+                supplies.append(Supply(weakest, request, "the grid at its minimum"))
+        if not np.isnan(self.case.lines.end_temperature_c).all():
+            self.solver_notes["end_temperature is for the IEC minimum, which is not tried here: lines stay cold."] = (
+                None
+            )
         return supplies
 
     def scheme(self, supply: int) -> Scheme:
