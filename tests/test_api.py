@@ -8,6 +8,10 @@ from helpers import CASES, invoke
 import faultcli
 
 
+def to_ten_digits(row):
+    return {key: float(f"{value:.10g}") if isinstance(value, float) else value for key, value in row.items()}
+
+
 def test_the_public_names():
     public = {"Case", "CaseError", "FaultcliError", "Results", "__version__", "load_case", "solve_fault", "sweep"}
     public |= {"duty", "protect", "arcflash"}
@@ -107,7 +111,7 @@ def test_a_function_answers_as_its_command_does(command, keywords):
     assert results.notes == [row["note"] for row in printed.get("notes", [])]
     assert list(results.tables) == [name for name in printed if name not in ("schema", "notes")]
     for name, table in results.tables.items():
-        assert table == [pytest.approx(row, rel=1e-8, abs=1e-9) for row in printed[name]]
+        assert list(map(to_ten_digits, table)) == printed[name]
     assert results.summary is next(iter(results.tables.values()))
 
 

@@ -23,11 +23,27 @@ def run_session(text, folder):
         program, *arguments = shlex.split(line, comments=True)
         target = arguments.pop() if ">" in arguments else None
         done = invoke(*(argument for argument in arguments if argument != ">"))
-        assert (program, done.exit_code) == ("faultcli", 0), (line, done.stderr)
+        assert (program, done.exit_code) == ("faultcli", int(line.endswith("# exit status 1"))), (line, done.stderr)
         if target:
             (folder / target).write_text(done.stdout)
         printed = iter(done.stdout.splitlines())
         assert all(expected in printed for expected in shown if expected != "..."), (line, done.stdout)
+
+
+def follow(page, folder):
+    """Writes its cases, adds to them and changes them as it says, and runs its commands."""
+    for language, text in blocks(page):
+        if language == "yaml" and (name := re.match(r"# (add to )?(\S+\.yaml)\n", text)):
+            case = folder / name[2]
+            case.write_text(case.read_text() + text if name[1] else text)
+        elif language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            assert old in case.read_text()
+            case.write_text(case.read_text().replace(old, new))
+        elif language == "console":
+            run_session(text, folder)
+        elif language == "python":
+            exec(text, {})
 
 
 @pytest.mark.parametrize(
@@ -35,13 +51,17 @@ def run_session(text, folder):
 )
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for language, text in blocks(page):
-        if language == "yaml" and (name := re.match(r"# (\S+\.yaml)\n", text)):
-            (tmp_path / name[1]).write_text(text)
-        elif language == "console":
-            run_session(text, tmp_path)
-        elif language == "python":
-            exec(text, {})
+    follow(page, tmp_path)
+
+
+def test_the_tutorials_drawings_are_those_that_it_makes(tmp_path, monkeypatch):
+    def words(path):
+        return re.findall(r">([^<]+)</text>", path.read_text())
+
+    monkeypatch.chdir(tmp_path)
+    follow(ROOT / "docs/tutorial.md", tmp_path)
+    for picture, made in (("works.svg", "works.svg"), ("works-curves.svg", "coordination.html")):
+        assert words(ROOT / "docs" / picture) == words(tmp_path / made) != []
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -56,7 +76,7 @@ def test_the_examples_in_help_are_valid_command_lines(name):
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
-            text = (page.parent / target if target else page).read_text()
+            text = (page.parent / target if target else page).read_text(errors="replace")
             assert not anchor or re.search(rf"^#+ {anchor.replace('-', ' ')}$", text, re.M | re.I), (page.name, anchor)
 
 
