@@ -7,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 
 from faultcli import limits
 from faultcli.case.from_python import mapping_as_yaml
-from faultcli.errors import BadValue, FaultcliError
+from faultcli.errors import BadValue, FaultcliError, listing
 from faultcli.model import load
 from faultcli.model.case import Case
 from faultcli.model.configurations import chosen_cases
@@ -241,7 +241,7 @@ def _refuse_others(keyword: str, words: Iterable[str], choices: Sequence[str]) -
 
 def _refuse_unknown(given: Mapping[str, object], known: type) -> None:
     if unknown := given.keys() - known.__annotations__.keys():
-        raise TypeError(f"unexpected keyword {', '.join(sorted(unknown))}")
+        raise TypeError(f"unexpected keyword {listing(sorted(unknown))}; others are {', '.join(known.__annotations__)}")
 
 
 def _request(fault: Names | None, bus: Names | None, line: Names | None, at: Any, options: Options) -> Request:

@@ -21,9 +21,5 @@ SCRIPT_FILES = 10_000  # redirects of an OpenDSS script
 ENGINE_SECONDS = 600  # that dss-python may take to read one
 NODE_NUMBER = 999  # of a neutral wire
 SCRIPT_VARIABLES = 1_000
-
-
 CONVERTERS_TIMES_BUSES = 50_000_000  # Zbus is kept between each unit and every bus
-
-
 CURVE_POINTS = 1_000

@@ -242,6 +242,8 @@ def _tree(cell: Any) -> Any:
 def _choice(cell: str, choices: tuple[str, ...]) -> str:
     word = values.key_name(cell).replace("_", "-")
     word = {choice.lower(): choice for choice in choices}.get(word) or SYNONYMS.get(word, word)
+    if word not in choices and "flat" in choices and re.match(r"[0-9.]", cell):
+        raise BadValue(f"{quoted(cell)} is no state. For a flat voltage, run with --voltage {cell[:10]}.")
     if word not in choices:
         raise BadValue(f"{quoted(cell)} is not one of {', '.join(choices)}. {did_you_mean(word, choices)}".strip())
     return word

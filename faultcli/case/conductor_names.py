@@ -16,6 +16,8 @@ _ADVICE = "Write a, b or c for a phase, n or a number from 4 for a neutral wire,
 def parse_conductors(text: str) -> tuple[int, ...]:
     """In the order in which they are written."""
     bare = text.lower()
+    if bare.strip() in ("1", "2", "3"):
+        raise BadValue(f"{quoted(text)} may be a count or one phase. Name the phases, as abc, ab or c.")
     names = _NAME.findall(bare)
     if not names or "".join(names) != re.sub(r"[\s.,-]", "", bare) or re.fullmatch("[123]{2,3}", bare):
         raise BadValue(f"{quoted(text)} is no list of conductors. {_ADVICE}")

@@ -72,6 +72,7 @@ SYNONYMS = {
     "lv-fused": "lv-power-fused",
     "vcb": "hv",
     "mv": "hv",
+    "recloser": "hv",
     **dict.fromkeys(("pv", "solar", "battery", "bess", "converter"), "full-converter"),
     "dfig": "doubly-fed",
     **dict.fromkeys(("earth", "residual"), "ground"),

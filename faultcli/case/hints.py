@@ -36,6 +36,7 @@ _MEANINGS: dict[str, tuple[str, ...]] = {
     "mvasc1 sk1 lg_mva": ("slg_mva",),
     "vector_group group winding windings conn grounding earthing": ("connection",),
     "ngr ner neutral neutral_resistor zg rg zn rn": ("zn", "lv_zn"),
+    "phases phase": ("hv_phases",),
     "len distance length_km km ft feet metres meters": ("length",),
     "sets runs circuits per_phase qty quantity count parallel n": ("parallel", "count"),
     "cable wire awg kcmil mcm mm2 cross_section section material": ("conductor",),
@@ -77,7 +78,7 @@ _MEANINGS: dict[str, tuple[str, ...]] = {
     "xfmrs trafos trafo": ("transformers",),
     "fuses circuit_breakers devices mccbs": ("breakers",),
     "capacitors": ("shunts",),
-    "ties disconnects ats": ("switches",),
+    "ties disconnects": ("switches",),
     "linecodes cable_types std_types": ("line_types",),
     "modes states operating_modes": ("configurations",),
     "faults": ("scenarios",),
@@ -100,6 +101,31 @@ _HOW = {
 }
 
 
+# Where no one key is meant: by word, the key that tells the section, and what to say there.
+_ADVICE: dict[str, tuple[str, str]] = {
+    **dict.fromkeys(
+        ("ct", "ctr", "ct_ratio", "in", "sensor", "tap"),
+        ("pickup", "Delete it, and give `pickup` in primary amperes: the setting times the CT ratio or the rating."),
+    ),
+    **{key: ("lv_zn", f"Name its winding, as `hv_{key}` or `lv_{key}`.") for key in ("xn", "rn", "zn")},
+    **dict.fromkeys(
+        ("from", "to"),
+        (
+            "interrupting",
+            "A breaker has one `bus`. A tie is a row of `switches`, which its breaker names as `element`.",
+        ),
+    ),
+    **dict.fromkeys(("ur", "urr", "vkr"), ("pk", "For its voltages, write `kv`; for its resistance in percent, `r1`.")),
+    "i2t": ("pickup", "For an I²t slope, give the multiple of the pickup at which it ends, as `at: 10`."),
+    **dict.fromkeys(
+        ("transfer_switches", "transfer_switch", "ats", "couplers"),
+        ("switches", "Write each side as a row of `switches`, and each way of running as one of `configurations`."),
+    ),
+    "kw": ("i_max", "Give its rating as `kva`. Its output, for a load flow only, is `mw: 70 kW`."),
+    "ics": ("interrupting", "Only one breaking rating is checked: give Icu or Ics as `interrupting`."),
+}
+
+
 def unknown_key(typed: str, value: object, known: Collection[str]) -> str:
     key = key_name(typed)
     if value == "" and re.match(r"[0-9]", typed):
@@ -118,6 +144,8 @@ def hint(key: str, known: Collection[str]) -> str:
     """A sentence that offers the key that was meant, or nothing."""
     if key in ("base_kv", "kv_base") and "base_mva" in known:
         return "Delete it: the base is the first source's kv, unless `buses` gives a bus its own."
+    if key in _ADVICE and _ADVICE[key][0] in known:
+        return _ADVICE[key][1]
     meant = [each for each in _MEANT.get(key, ()) if each in known]
     if not meant and not _homes(key):
         meant = [each for each in known if _is_slip(key, each)]

@@ -34,6 +34,7 @@ class CaseFile(NamedTuple):
     element_index: dict[str, int]  # numbered through ELEMENT_SECTIONS
     contents: dict[Path, bytes]  # of every file read, for a fingerprint of the input
     log: Log
+    lists_buses: bool  # if not, every name that an element uses is a bus
 
 
 def read_case(
@@ -51,6 +52,7 @@ def read_case(
     files.encoding = _stated_encoding(settings)
     defaults = _defaults(parts.pop("defaults", ("", 0)), str(path), log)
     sections = {name: Section(files.rows(name, *parts.get(name, ("", 0))), SECTIONS[name]) for name in SECTIONS}
+    lists_buses = len(sections["buses"]) > 0
     _complete(sections, defaults)
 
     bus_index = names.name_rows([sections["buses"]])
@@ -74,7 +76,7 @@ def read_case(
         raise CaseError(log.problems, log.unlisted)
     if not log.problems:
         doubt_readings([sections[name] for name in sections if name != "line_types"])
-    return CaseFile(path, settings, sections, frequency_hz, bus_index, element_index, files.contents, log)
+    return CaseFile(path, settings, sections, frequency_hz, bus_index, element_index, files.contents, log, lists_buses)
 
 
 def _stated_encoding(settings: Section) -> str:

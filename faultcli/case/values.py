@@ -64,7 +64,12 @@ MEASURES: dict[str, dict[str, tuple[float, int]]] = {
     | _with_lengths(FARAD, FARAD_PER_KM, {"uf": 1e-6, "nf": 1e-9, "pf": 1e-12}),
     "phasor": _PER_UNIT | {"kv": (1.0, KILOVOLT), "v": (1e-3, KILOVOLT)},
 }
+CENTRE_TAP_ADVICE = "For a 120/240 V secondary, write kv: 7200/240 V, centre_tap: true and hv_phases."
 _ADVICE = {
+    "A": "primary amperes: multiply a setting out by its CT ratio, In or Ir",
+    "s": "s or ms; a cycle is 16.7 ms at 60 Hz, and 20 ms at 50 Hz",
+    "mm": "mm, m, in or ft",
+    "kA": "kA or A; a grid's level in MVA is sc_mva",
     "impedance": "pu, %, ohm, mohm, ohm/km, ohm/m, ohm/mi or ohm/kft",
     "reactance": "pu, %, ohm, mohm or mH, in total or per km, m, mi, kft or 100ft",
     "neutral": "ohm, pu, % or A",
@@ -149,7 +154,7 @@ def _unit(written: str, default: str, family: str, text: str) -> str:
 def parse_number(text: str, family: str = "number", default_unit: str = "") -> float:
     """A real number in the unit that names `family`: `480 V` as kV is 0.48."""
     if family == "kV":
-        text = _line_voltages(text, default_unit)
+        text = "240 V" if re.fullmatch(r"\s*(120/240|240/120) ?V\s*", text) else _line_voltages(text, default_unit)
     match = _REAL.fullmatch(_clean(text))
     if not match:
         raise BadValue(f"{quoted(text)} is not a number. Write it in digits, with a decimal point.")
@@ -170,6 +175,8 @@ def _line_voltages(text: str, default_unit: str) -> str:
             raise BadValue(f"{quoted(match[0])} may be in volts or in kV. Give it its unit: 13.8 kV/480Y/277 V.")
         return f"{line} {unit}"
 
+    if re.search(r"\d ?V? ?[-–] ?(120/240|240/120)", text[: limits.VALUE_CHARACTERS]):
+        raise BadValue(f"{quoted(text)} is a single-phase unit. {CENTRE_TAP_ADVICE}")
     return _WYE_VOLTAGES.sub(line_voltage, text) if len(text) <= limits.VALUE_CHARACTERS else text
 
 

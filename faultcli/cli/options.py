@@ -51,6 +51,13 @@ class Quantity(click.ParamType):
             self.fail(str(error), param, ctx)
 
 
+class _State(click.Choice):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if str(value)[:1].isdigit():
+            self.fail(f"{value!r} is no state. For a flat voltage, write --voltage {value}.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
 def choice(*words: str) -> click.Choice:
     return click.Choice(words, case_sensitive=False)
 
@@ -129,7 +136,7 @@ impedances = together(
 )
 period = click.option("--period", type=choice(*PERIODS), help="Which machine reactance. Default subtransient.")
 prefault = click.option(
-    "--prefault", type=choice(*PREFAULTS), help="The state before the fault. Default as the case says."
+    "--prefault", type=_State(PREFAULTS, False), help="The state before the fault. Default as the case says."
 )
 voltage = click.option(
     "--voltage",

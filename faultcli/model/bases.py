@@ -88,7 +88,8 @@ def _place_windings(units: Section, unplaced: np.ndarray, bus_kv: np.ndarray, ra
 def _refuse_unplaced(units: Section, unplaced: np.ndarray) -> None:
     """Without voltages, `from` and `to` will do only for a unit that is the same from both sides."""
     one_sided = units.has("connection", "tap", "lv_tap", "shift", "mv")
-    message = "no kV tells which of from and to is the hv side. Write hv and lv, or give the buses their kv."
+    advice = "Give the buses their kv; or write hv and lv, with the connection hv first."
+    message = f"no kV tells which of from and to is the hv side. {advice}"
     units.refuse(unplaced & one_sided, "hv", message)
 
 

@@ -104,6 +104,7 @@ class Case:
     phasing: Phasing | None = None  # of a case that has unbalanced elements
     configuration: str = ""  # the one that this copy is in; none for the case as written
     warnings: tuple[Problem, ...] = ()  # with the doubts that matter in every study
+    left_out: tuple[str, ...] = ()  # what feeds faults and is not in the case, in words
     remarks: tuple[Problem, ...] = ()  # on what is assumed or left out
     doubts: tuple[Doubt, ...] = ()
 

@@ -63,6 +63,13 @@ def read_enclosures(case: Case, section: Section) -> Enclosures | None:
     section.warn(idle, "main_isolated", "main_isolated has no effect beside a stated time.")
     for key in ("time", "time_reduced"):
         milliseconds(section, key, _LONGEST_BARE_S)
+    feet = section.number("distance") / 304.8
+    section.doubt(
+        section.typed_with("distance", "ft|feet", feet >= 12),
+        "distance",
+        lambda row: f"the working distance is {feet[row]:g} ft. For inches, write {feet[row]:g} in; else give it in m.",
+        lambda row: {"distance": f"{feet[row]:g} in"},
+    )
 
     enclosures = Enclosures(
         ids=np.array(section.ids, object),

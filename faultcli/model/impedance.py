@@ -149,7 +149,11 @@ class Impedances:
             advice = f"Add the load loss as pk, or x_r (which may be `typical`); or write {x_key} for a reactance."
         section.refuse(no_angle, z_key, f"{z_key} is a real number, so it has no angle. {advice}")
         too_small = is_magnitude & (z.real < np.where(has_r, abs(r), 0))
-        advice = "Check both, and their units." if r_otherwise is None else "Check the units; a bare pk is in kW."
+        advice = (
+            "Check both, and their units."
+            if r_otherwise is None
+            else "Its r1 is pk over its rating: check all three. A bare pk is in kW, and a bare uk in percent."
+        )
         section.refuse(too_small, z_key, f"the magnitude {z_key} is negative or below {r_key}. {advice}")
 
         x = np.where(is_magnitude & has_r, np.sqrt(np.maximum(z.real**2 - r**2, 0)), x)

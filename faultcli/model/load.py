@@ -79,10 +79,10 @@ def _checked(file: CaseFile) -> Case:
         scenarios = read_scenarios(case, file.sections["scenarios"])
         configurations = read_configurations(case, file.sections["configurations"])
         case = _with_safety_data(case, file)
-    _remark_on_left_out(file.settings)
+    left_out = _left_out(file.settings)
     if file.log.problems:
         raise CaseError(file.log.problems, file.log.unlisted)
-    return replace(case, scenarios=scenarios, configurations=configurations)
+    return replace(case, scenarios=scenarios, configurations=configurations, left_out=left_out)
 
 
 def _with_safety_data(case: Case, file: CaseFile) -> Case:
@@ -98,14 +98,16 @@ def _with_safety_data(case: Case, file: CaseFile) -> Case:
     return case
 
 
-def _remark_on_left_out(settings: Section) -> None:
+def _left_out(settings: Section) -> tuple[str, ...]:
     (texts,) = settings.objects("left_out")
     texts = [texts] if isinstance(texts, str) else texts or []
     if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
         settings.rows.refuse(0, "left_out", 'left_out is a list of texts, such as ["2 HVDC converters"].')
-    elif texts:
+        return ()
+    if texts:
         message = f"fault currents are too low near what this case leaves out: {'; '.join(texts)}."
         settings.remark(settings.has("left_out"), "left_out", message)
+    return tuple(texts)
 
 
 def _freeze(value: object) -> None:

@@ -87,7 +87,8 @@ def read_motors(section: Section, base_mva: float, frequency_hz: float, bus_kv: 
 
 def _machines(section: Section, kind: SourceKind, impedances: Impedances, base: Base, z1: np.ndarray) -> Sources:
     """What generators and motors have in common."""
-    impedance.require(section, z1, "1", True, "Give its subtransient reactance, such as `x1: 15%`.")
+    other = ", or its starting current, such as `locked_rotor: 6`" if section.name == "motors" else ""
+    impedance.require(section, z1, "1", True, f"Give its subtransient reactance, such as `x1: 15%`{other}.")
     z2 = impedances.read("2", base, _default_z2(section, impedances, base, z1))
     z0 = impedances.read("0", base, may_be_open=True)
     zero_path = sources.zero_path(section, z0, ungrounded_by_default=kind != SourceKind.GENERATOR)

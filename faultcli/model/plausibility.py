@@ -6,6 +6,7 @@ import numpy as np
 
 from faultcli.case.reader import CaseFile
 from faultcli.case.section import Section
+from faultcli.errors import listing
 from faultcli.model.case import Case
 from faultcli.model.doubts.impedances import (
     LEAST_OF_MACHINE,
@@ -19,7 +20,10 @@ from faultcli.model.doubts.impedances import (
 )
 from faultcli.model.doubts.ratings import MOST_KA
 from faultcli.model.doubts.volts import fits, own_bus
-from faultcli.model.equipment import HV, LV, SIDES
+from faultcli.model.equipment import CONDUCTS, HV, LV, SIDES
+from faultcli.solver.graph import components
+
+_MOST_KM_PER_KV = 25
 
 
 def warn_of_implausible(case: Case, file: CaseFile) -> None:
@@ -34,6 +38,8 @@ def warn_of_implausible(case: Case, file: CaseFile) -> None:
     _transformers(case, sections["transformers"])
     _lines(case, sections["lines"])
     _buses(case, sections["buses"])
+    if not file.lists_buses:
+        _parts(case, file.settings)
     if not 16 <= case.frequency_hz <= 400:
         file.settings.warn(np.ones(1, bool), "frequency", f"the frequency is {case.frequency_hz:g} Hz. Check it.")
 
@@ -42,6 +48,16 @@ def _buses(case: Case, section: Section) -> None:
     v = abs(case.bus_v)
     section.warn((v < 0.5) | (v > 1.5), "v", lambda row: f"v is {v[row]:g} pu, far from normal. Check it.")
     section.warn(case.iec_minimum.c > case.iec_maximum.c, "c_min", "c_min is above c_max. Check both.")
+
+
+def _parts(case: Case, settings: Section) -> None:
+    """With no list of buses, a mistyped name is a new bus, and may cut the network in two."""
+    near = case.terminal_bus[case.first_terminal[case.terminal_element]]
+    part = components(len(case.bus_ids), near, case.terminal_bus)
+    if len(apart := np.flatnonzero(part != np.bincount(part).argmax())):
+        names = listing(case.bus_names(apart), 6)
+        message = f"nothing joins bus {names} to the rest. Check the names; if that is meant, list the `buses`."
+        settings.warn(np.ones(1, bool), "name", message)
 
 
 def _lines(case: Case, section: Section) -> None:
@@ -54,6 +70,14 @@ def _lines(case: Case, section: Section) -> None:
         "z1",
         lambda row: f"z1 comes to {ohm_per_km[row]:.3g} ohm/km, which no line has. Check its unit and the length.",
     )
+    kv = case.bus_kv[lines.from_bus]
+    section.warn(
+        (kv > 1) & (lines.length_km > _MOST_KM_PER_KV * kv) & ~section.doubted,
+        "length",
+        lambda row: f"it is {lines.length_km[row]:.0f} km long, at {kv[row]:g} kV. Check the unit of its length.",
+    )
+    swapped = (abs(lines.z0) < 0.45 * abs(lines.z1)) & (lines.zero_path == CONDUCTS) & ~np.isnan(lines.length_km)
+    section.warn(swapped & ~section.doubted, "z0", "z0 is under half of z1, which no line has. Check their order.")
 
 
 def _machines(case: Case, section: Section) -> None:
@@ -91,6 +115,10 @@ def _transformers(case: Case, section: Section) -> None:
             f"lv is at {bus_kv[row, LV]:g} kV and hv at {bus_kv[row, HV]:g} kV. Check that the buses are not "
             "swapped, and give volts their unit: 13.8 kV/480 V."
         ),
+    )
+    one_leg = section.flag("centre_tap") & (np.round(units.ratio[:, LV] * bus_kv[:, LV], 6) == 0.12)
+    section.warn(
+        one_leg, "kv", "the kv of a centre tap is across both legs. For 120/240 V, write 240 V, on its bus too."
     )
     to_own = np.where(units.has_rating[:, None], units.pair_mva / case.base_mva, np.nan)
     z1 = np.fmin.reduce(abs(units.z1) * to_own, axis=1)

@@ -109,6 +109,7 @@ def _curve_names(section: Section, curves: Mapping[str, Curve | None]) -> list[s
     typed = [name or "" for name in section.objects("curve")]
     spelt = {name: name if name in curves else known.get(_plain(name), "") for name in set(typed)}
     advice = f"Use one of {', '.join(_SHAPES)}, or add it to curves."
+    advice += " A ground stage is any of them with `measures: ground`."
     every = dict.fromkeys([*_SHAPES, *curves], 0)
     unknown = np.array([not spelt[name] for name in typed], bool)
     section.refuse(unknown, "curve", lambda row: names.unknown("curve", typed[row], every, advice))
@@ -132,7 +133,8 @@ def _check_settings(section: Section, shape: np.ndarray, curve_names: list[str])
 
 
 def _check_setting(section: Section, key: str, needs: np.ndarray, takes: np.ndarray, curves: list[str]) -> None:
-    section.refuse(needs & ~section.has(key), key, lambda row: f"the curve {curves[row]} needs {key}. Add it.")
+    advice = "Add it; an instantaneous stage takes some 10 to 40 ms." if key == "delay" else "Add it."
+    section.refuse(needs & ~section.has(key), key, lambda row: f"the curve {curves[row]} needs {key}. {advice}")
     section.refuse(~takes & section.own(key), key, lambda row: f"the curve {curves[row]} takes no {key}. Delete it.")
 
 

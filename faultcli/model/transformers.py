@@ -29,7 +29,7 @@ def by_winding(section: Section, key: str) -> np.ndarray:
         either_way = section.has("from", "to") & ~section.has("mv")
         spread[np.ix_(either_way, [LV, HV])] = np.sort(spread[np.ix_(either_way, [LV, HV])])
     wrong = section.has(key) & np.isnan(spread[:, HV])
-    advice = "one figure for each winding, hv first: 220/20, or 400/120/30 with an mv bus"
+    advice = "one figure for each winding, hv first: 220/20, or 400/120/30 with an mv bus; 120/240 V is 240 V"
     if key == "mva":
         advice = "one figure, the rating that the impedance is stated on; or three with an mv bus"
     section.refuse(wrong, key, f"{key} does not fit its windings. Give {advice}.")

@@ -50,3 +50,12 @@ def _idle_setpoints(solver: FaultSolver) -> list[str]:
     )
     text = f"the v of {{}} has no effect, as the prefault state is {state}. {advice}"
     return notes_naming(solver.case.element_names(idle), text)
+
+
+def unfed_phases(network: Network) -> list[str]:
+    """A sentence for each phase that some buses have and nothing feeds."""
+    if network.case.phasing is None:
+        return []
+    from faultcli.network.phases.solver import PhaseSolver
+
+    return PhaseSolver(network).unfed_phases()

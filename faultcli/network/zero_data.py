@@ -152,6 +152,8 @@ class MissingData:
                 lines.append(f"{file}:{row_lines[row]}: {name} {listing(case.element_names(own), 40)}: give {remedy}.")
         if len(np.intersect1d(elements, case.lines.element[list(case.lines.cable)])):
             lines.append(_USUAL_RATIOS)
+        if case.phasing and case.phasing.unbalanced[np.intersect1d(elements, case.lines.element)].any():
+            lines.append("Where z1 is a lateral's own loop impedance, give z0_z1: 1. A matrix is given as zabc.")
         return lines
 
     def refusal(self, buses: np.ndarray, elements: np.ndarray) -> FaultcliError:
@@ -159,5 +161,6 @@ class MissingData:
             f"a ground fault or an open conductor at bus {listing(self.case.bus_names(buses), 6)} "
             "needs zero-sequence data that the case lacks:"
         )
+        has_phases = self.case.bus_phases[buses].all()
         advice = "The faults 3ph and ll need none of it: try --fault 3ph,ll."
-        return FaultcliError("\n  ".join([heading, *self.remedies(elements), advice]))
+        return FaultcliError("\n  ".join([heading, *self.remedies(elements), *([advice] if has_phases else [])]))

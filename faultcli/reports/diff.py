@@ -39,10 +39,19 @@ def diff_result(found: Difference, title: str, every_row: bool) -> Result:
         columns = [Column("location", "Bus"), Column("fault", "Fault"), Column("status", "Status")]
         columns += [unit.column("old", "Old"), unit.column("new", "New"), Column("change_percent", "Change %", ".2f")]
         parts.append(View("", rows, [*columns, CONFIGURATION] if any(configurations) else columns))
-    return Result(title, [rows], lambda: parts, lambda: _notes(found), failed=bool(found.counts.any()))
+    failed = bool(found.counts.any() or found.left_out)
+    return Result(title, [rows], lambda: parts, lambda: _notes(found), failed=failed)
 
 
 def _notes(found: Difference) -> Iterator[str]:
+    if found.left_out:
+        yield f"the comparison fails, as only one of the cases leaves out {'; '.join(found.left_out)}."
+    added, removed = (
+        {fault.bus.casefold() for fault, own in zip(found.new.faults, found.status, strict=True) if own == status}
+        for status in (Status.ADDED, Status.REMOVED)
+    )
+    if added & removed:
+        yield f"some buses differ only in letter case, and count as two: {listing(sorted(added & removed), 6)}."
     for solver in found.solvers:
         yield from solver.case.notes
         yield from solver.notes

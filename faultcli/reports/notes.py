@@ -85,6 +85,7 @@ def switch_notes(network: Network) -> Iterator[str]:
 def clock_note(network: Network) -> str:
     """For unbalanced faults, whose phases beyond a transformer depend on its clock."""
     units = network.case.transformers
-    lacking = units.element[~units.has_clocks & network.topology.active[units.element]]
+    are_alike = ((units.winding == units.winding[:, :1]) | (units.bus < 0)).all(axis=1) & (units.winding[:, 0] != "")
+    lacking = units.element[~units.has_clocks & ~are_alike & network.topology.active[units.element]]
     names = listing(network.case.element_names(lacking), 6)
     return f"No phase shift is applied across {names}, for want of a clock number (as in YNd1)." if names else ""

@@ -442,6 +442,10 @@ def _why_unknown(name: str, size: str) -> str:
     code = _code_word(name)
     if code in ACSR or code in SINGLE_LAYER_ACSR:
         return f"'{name}' is an overhead conductor, whose reactance depends on the tower. Name it inside geometry."
+    if re.search(r"\b(acsr|aac|aaac)\b", name, re.I):
+        return f"'{name}' is an overhead conductor. Give the line its z1 and z0 per length, or a geometry."
+    if match := re.match(r"(?!na?yy\b|na?2xs)(n[a-z0-9]*?[ymh])\b", name, re.I):
+        return f"the type {match[1]} is not in the tables. Name the nearest of NYY, NAYY and N2XSY, or give its z1."
     if re.fullmatch(_NUMBER, size):
         return f"'{name}' does not give the unit of its size. Add awg, kcmil or mm2 after {size}."
     if re.match(r"\d+x", size):

@@ -7,6 +7,7 @@ import numpy as np
 from faultcli.errors import CaseError
 from faultcli.model.case import Case
 from faultcli.model.faults import LINE_TO_GROUND, THREE_PHASE, Places
+from faultcli.network.methods import unfed_phases
 from faultcli.studies.request import Request, open_solver
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Findings(NamedTuple):
-    warnings: list[str]  # of the prefault state
+    warnings: list[str]  # of the prefault state, and of phases that nothing feeds
     overloads: "Overloads | None"
     notes: list[str]
     unfed: np.ndarray  # buses
@@ -35,10 +36,11 @@ def check(case: Case) -> Findings:
         solver.faults(Places.at_buses(np.flatnonzero(unknown)), [THREE_PHASE])
     ungrounded = solver.faults(Places.at_buses(known), [LINE_TO_GROUND]).levels.ungrounded
     fed = solver.prefault.v != 0
+    warnings = solver.network.notes + unfed_phases(solver.network)
     return Findings(
-        warnings=solver.network.notes,
+        warnings=warnings,
         overloads=_overloads(case),
-        notes=[note for note in solver.notes if note not in solver.network.notes],
+        notes=[note for note in solver.notes if note not in warnings],
         unfed=np.flatnonzero(~fed),
         fed_by_motors=np.flatnonzero(fed & ~solver.topology.fed_by(~case.sources.is_motor)),
         ungrounded=known[fed[known] & ungrounded],

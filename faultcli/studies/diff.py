@@ -37,6 +37,7 @@ class Difference(NamedTuple):
     tolerance: float
     solvers: list[FaultSolver]  # of the sides that are cases
     as_data_allow: bool  # ground faults that lack data are left out, not refused
+    left_out: list[str]  # what only one of two cases leaves out, so that no level shows the change
 
 
 def difference(
@@ -74,9 +75,12 @@ def difference(
 
     status, change = _compare(before, after, tolerance)
     if common_only and not np.isin(status, (Status.SAME, Status.CHANGED)).any():
-        raise FaultcliError("the two have no bus in common, so --common compares nothing. Check the two files.")
+        raise FaultcliError(
+            "the two have no bus in common, so --common compares nothing. Names must match in case too."
+        )
     counts = status == Status.CHANGED if common_only else status != Status.SAME
-    return Difference(before, after, status, change, counts, kinds, tolerance, solvers, as_data_allow)
+    left_out = sorted({*old.left_out} ^ {*new.left_out}) if isinstance(old, Case) and isinstance(new, Case) else []
+    return Difference(before, after, status, change, counts, kinds, tolerance, solvers, as_data_allow, left_out)
 
 
 def _configurations(sides: Sequence[Case | Summary], asked: Sequence[str]) -> list[str]:

@@ -1,7 +1,10 @@
 """The options of a study as they were typed, and the solver that they ask for."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from faultcli.errors import FaultcliError
 from faultcli.model import faults
@@ -37,6 +40,14 @@ class Request(NamedTuple):
 
 
 def open_solver(case: Case, request: Request, more_out: tuple[int, ...] = ()) -> FaultSolver:
+    solver = _by_method(case, request, more_out)
+    for key, text in (("zf", request.zf), ("zp", request.zp)):
+        if re.fullmatch(r"[1-9][0-9]*(\.[0-9]*)?", text or "") and not np.isnan(case.bus_kv).all():
+            solver.notes.append(f'{key} has no unit, so it is {text} pu. For ohms, write "{text} ohm"; else add pu.')
+    return solver
+
+
+def _by_method(case: Case, request: Request, more_out: tuple[int, ...]) -> FaultSolver:
     conditions = request.conditions(case, more_out)
     if request.method == "classical":
         if request.minimum:

@@ -19,6 +19,13 @@ buses: [{id: A, kv: 22}, {id: B}]
 generators: [{bus: A, mva: 90, kv: 22, x1: 18%, x0: 5%}]
 transformers: [{hv: B, lv: A, mva: 50, kv: 220/22, x1: 10%, connection: YNd}]
 """
+STEP_UP_FROM_THE_GENERATOR = "from: A, to: B, mva: 50, kv: 22/220, x1: 10%, connection: Dyn"
+LONG_LINE = """
+base_mva: 100
+buses: [{id: A, kv: 138}, {id: B}]
+grids: [{bus: A, sc_mva: 2000, x0_x1: 1}]
+lines: [{from: A, to: B, length: 50 km, x1: 20 ohm, x0: 60 ohm}]
+"""
 THREE = """
 buses: [{id: H, kv: 230}, {id: M, kv: 115}, {id: B, kv: 13.8}]
 grids: [{bus: H, sc_mva: 10000, x0_x1: 1}]
@@ -60,6 +67,17 @@ SLIPS = [
     (CABLE.replace("0.08 ohm", "0.25 mH") + "frequency: 50", "frequency: 50", ""),
     (BLOCK, "1255 m", "1.255 m"),
     (THREE, "z_mva: 200, ", ""),
+    (CABLE.replace("250 m", "80 m"), "ohm/km", "ohm"),
+    (CABLE.replace("250 m", "150 ft"), "150 ft", "150 kft"),
+    (CABLE.replace("sc_ka: 20", "sc_ka: 8.2"), "8.2", "8.2 A"),
+    (UNIT.replace("sc_mva: 250", "sc_ka: 8.2"), "sc_ka", "sc_mva"),
+    (UNIT.replace("z1: 5%", "uk: 6%"), "6%", "60%"),
+    (UNIT.replace("z1: 5%", "z1: 10%"), "10%", "0.10%"),
+    (UNIT, "x_r: 8", "r_x: 8"),
+    (LONG_LINE, "60 ohm", "60"),
+    (LONG_LINE.replace("20 ohm, x0: 60 ohm", "0.4 ohm/km, x0: 1.2 ohm/km"), " ohm/km", ""),
+    (STEP_UP, "hv: B, lv: A, mva: 50, kv: 220/22, x1: 10%, connection: YNd", STEP_UP_FROM_THE_GENERATOR),
+    (STEP_UP, "YNd", "D-Yg"),
     (STEP_UP, "220/22", "22/220"),
     (STEP_UP, "220/22, x1: 10%, connection: YNd", "22/220, x1: 10%, connection: D-Yg"),
     (
@@ -217,3 +235,54 @@ def test_a_bank_of_single_phase_units_is_doubted_on_its_wye_side_alone(write_cas
     """)
     said = invoke("check", case).stdout
     assert "write kv: 220/13.2" in said and "22.86" not in said
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "generators: [{bus: 1, x1: 0.2}, {bus: 5, x1: 0.2}]\nlines: [{from: 1, to: 2, x1: 0.1}]",
+            "nothing joins bus 5",
+        ),
+        (LONG_LINE.replace("50 km", "4000 mi").replace(" ohm", " ohm/kft"), "km long"),
+        (LONG_LINE.replace("x1: 20 ohm, x0: 60 ohm", "x1: 30 ohm, x0: 10 ohm"), "under half of z1"),
+        (MACHINE.replace("x1: 15%", "xd'': 210%"), "as large as a synchronous"),
+        (UNIT.replace("13.8/0.48", "13.8/0.69"), "rated 0.69 kV on a 0.48 kV bus"),
+    ],
+)
+def test_what_no_network_has_fails_the_strict_check(write_case, text, words):
+    done = invoke("check", write_case(text), "--strict")
+    assert done.exit_code == 1 and words in done.stdout
+
+
+def test_a_winding_that_does_not_fit_its_bus_lets_nothing_pass(write_case):
+    assert verdict(write_case, UNIT.replace("13.8/0.48", "13.8/0.69"), "interrupting: 100") == "unsure"
+
+
+PROTECTED = (
+    UNIT
+    + """
+breakers: [{id: H, bus: A, element: T}]
+protection:
+  - {breaker: H, curve: long, pickup: 120 A, delay: 4 s}
+  - {breaker: H, curve: definite, pickup: 600 A, delay: 0.3 s}
+curves: [{id: Fuse, trip: [[2, 300], [20, 0.01]]}]
+enclosures: [{bus: B, class: mcc, electrodes: VCB, distance: 18 in}]
+"""
+).replace("{hv: A", "{id: T, hv: A")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("definite, pickup: 600 A, delay: 0.3 s", "U3, pickup: 5 A, dial: 0.5", "secondary setting"),
+        ("0.3 s", "0.3 ms", "more likely 0.3 s"),
+        ("600 A", "60 A", "looks like a ground stage"),
+        ("definite, pickup: 600 A, delay: 0.3 s", "Fuse", "scale of the chart"),
+        ("18 in", "18 ft", "For inches"),
+    ],
+)
+def test_a_slip_in_a_setting_withholds_the_label(write_case, old, new, words):
+    assert "WARNING" in invoke("arcflash", write_case(PROTECTED), "--format", "html").stdout
+    done = invoke("arcflash", write_case(PROTECTED.replace(old, new)), "--format", "html")
+    assert words in done.stderr and "WARNING" not in done.stdout

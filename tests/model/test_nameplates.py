@@ -244,7 +244,7 @@ def test_the_code_page_of_a_table(write_case, tmp_path):
     ("text", "words"),
     [
         (transformer("hv: A, lv: B, kva: 630, uk: 4"), "Add the load loss as pk"),
-        (transformer("hv: A, lv: B, kva: 630, uk: 4, pk: 65000"), "a bare pk is in kW"),
+        (transformer("hv: A, lv: B, kva: 630, uk: 4, pk: 65000"), "A bare pk is in kW"),
         (transformer("hv: A, lv: B, kva: 630, mva: 1, x1: 4%"), "kva gives mva again"),
         (transformer("hv: A, lv: B, mva: 2, kv: 13.8/480Y/277, x1: 4%"), "volts or in kV"),
         (transformer("hv: A, lv: B, mva: 2, kv: 13.8 kV/480Y/240 V, x1: 4%"), "sqrt 3 times"),

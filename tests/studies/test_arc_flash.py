@@ -298,3 +298,24 @@ enclosures:
  - {bus: L, electrodes: VCB, class: switchgear, time: 100 ms}
 """
     assert "doubt" not in pick(rows("arcflash", write_case(case), "--lee"), bus="H")["note"]
+
+
+def test_a_long_time_stage_does_not_undercut_the_short_time_delay(write_case):
+    """At 30 kA its I²t line gives 16 ms. The unit holds for its 0.3 s, and opens in 1.5 cycles."""
+    case = """
+        buses: [{id: A, kv: 0.48}, {id: B}]
+        grids: [{bus: A, sc_ka: 40, x_r: 5}]
+        lines: [{id: C, from: A, to: B, z1: 0.0001+j0.0001 ohm}]
+        breakers: [{id: Q, bus: A, element: C, kind: mccb}]
+        protection:
+          - {breaker: Q, curve: long, pickup: 320 A, delay: 4 s}
+          - {breaker: Q, curve: short, pickup: 3200 A, delay: 0.3 s}
+        enclosures: [{bus: B, class: mcc, electrodes: VCB}]
+    """
+    (row,) = rows("arcflash", write_case(case))
+    assert figures(row, "time_s") == pytest.approx([0.325])
+
+
+def test_a_generator_that_cannot_decay_is_named(write_case):
+    case = (CASES / "protected-plant.yaml").read_text().replace("x1_transient: 22%, ", "")
+    assert "G1 has no x1_transient" in invoke("arcflash", write_case(case)).stderr

@@ -1,15 +1,11 @@
 """Features crossed at random: every combination gives a right answer or a clear refusal."""
 
-import csv
-import io
-import json
 import random
-import re
 
-import openpyxl
 import pytest
-from helpers import CASES, invoke, phasor, rows
+from helpers import CASES, phasor, rows
 from networks import random_case
+from soundness import ENDINGS, answered, assert_is_sound
 
 SHUNT = ("3ph", "3phg", "slg", "ll", "dlg")
 PHASES = {
@@ -19,8 +15,6 @@ PHASES = {
     "dlg": ["ab", "bc", "ca"],
     "open2": ["ab", "bc", "ca"],
 }
-ENDINGS = ("txt", "csv", "json", "md", "xlsx", "html")
-NO_NUMBER = re.compile(r"\b(nan|inf|infinity)\b|(?<![\w.])-0(\.0*)?(?![\w.])", re.I)
 
 
 def network(seed):
@@ -62,29 +56,6 @@ def one_fault(rng, case):
         place = ["--bus", rng.choice(case["buses"])["id"]]
     phases = ["--phases", rng.choice(PHASES[kind])] if kind in PHASES else []
     return ["--fault", kind, *place, *phases, *maybe(rng, 0.4, "--zf", "2+j1 ohm")]
-
-
-def answered(arguments):
-    """Whether it gave a result. If not, it must have said why."""
-    done = invoke(*arguments)
-    assert done.exit_code in ((0, 1, 2) if arguments[0] in ("duty", "diff", "report") else (0, 2)), arguments
-    if done.exit_code == 2:
-        assert done.stderr.startswith("error: ") and done.stderr.count(". ") + done.stderr.count(": ") > 1, arguments
-    assert not NO_NUMBER.search(done.stderr), (arguments, done.stderr)
-    return done.exit_code != 2
-
-
-def assert_is_sound(path):
-    if path.suffix == ".xlsx":
-        text = "\n".join(str(cell) for sheet in openpyxl.load_workbook(path) for row in sheet.values for cell in row)
-    else:
-        text = path.read_text()
-    if path.suffix == ".json":
-        assert json.loads(text)["schema"] == 1
-    if path.suffix == ".csv":
-        assert len({len(row) for row in csv.reader(io.StringIO(text))}) == 1
-    visible = re.sub(r"<[^>]*>", " ", text) if path.suffix == ".html" else text
-    assert text and not NO_NUMBER.search(visible) and "nan" not in re.findall(r"[a-z]+", text), path
 
 
 @pytest.mark.parametrize("seed", range(10))

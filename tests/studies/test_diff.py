@@ -63,3 +63,9 @@ def test_ground_faults_are_compared_wherever_there_are_data_for_them(write_case)
 
 def test_common_with_nothing_in_common_is_refused(write_case):
     assert "no bus in common" in refusal("diff", write_case(OLD), write_case("grids: [{bus: Z, x1: 1}]"), "--common")
+
+
+def test_what_only_one_case_leaves_out_fails_the_gate(write_case):
+    text = "generators: [{bus: 1, x1: 0.2}]\n"
+    done = invoke("diff", write_case(text), write_case(text + "left_out: [1 PV system]"))
+    assert done.exit_code == 1 and "only one of the cases leaves out 1 PV system" in done.stderr

@@ -86,3 +86,21 @@ def test_an_unbalanced_feeder_is_tried_at_the_grids_minimum(write_case, minimum_
     row = pick(rows("protect", write_case(case), "--table", "clearing", status=status), location="L1@A")
     if status:
         assert (float(row["fault_ka"]), row["supply"]) == (pytest.approx(1.5 / 1.1, 1e-4), "the grid at its minimum")
+
+
+@pytest.mark.parametrize("own_trip", [False, True])
+def test_an_inverter_feeds_until_its_own_stage_trips(write_case, own_trip):
+    """Its rated current is 46 A, and its limit 56 A."""
+    case = """
+        buses: [{id: A, kv: 12.47}, {id: B}]
+        grids: [{bus: A, sc_ka: 8, x0_x1: 1, x_r: 7}]
+        lines: [{id: L, from: A, to: B, z1: 1+j1 ohm, z0_z1: 3}]
+        inverters: [{id: PV, bus: B, mva: 1}]
+        breakers: [{id: K, bus: A, element: L}, {id: Own, bus: B, element: PV}]
+        protection:
+          - {breaker: K, curve: definite, pickup: 400 A, delay: 0.1 s}
+          - {breaker: Own, curve: definite, pickup: %s, delay: 0.5 s}
+    """ % ("50 A" if own_trip else "100 A")
+    options = ("--table", "clearing", "--fault", "3ph", "--bus", "B")
+    (row,) = rows("protect", write_case(case), *options, status=int(not own_trip))
+    assert float(row["clear_s"]) == pytest.approx(0.5 + 5 / 60) if own_trip else "inverters go on" in row["note"]

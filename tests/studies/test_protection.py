@@ -380,7 +380,7 @@ def test_the_iec_minimum_is_tried_where_the_case_gives_it(write_case):
     (row,) = rows("protect", feeder(write_case, *stages, network=network), *options, status=1)
     assert (row["supply"], row["note"]) == (
         "the IEC minimum",
-        "never cleared: Down (definite) sees 1,538 A, below its pickup of 1,600 A",
+        "never cleared: Down (definite) sees 1538 A, below its pickup of 1600 A",
     )
 
 

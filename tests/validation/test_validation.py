@@ -57,7 +57,7 @@ def test_the_report_has_the_layout_and_the_figures_of_saadat():
     for row in ("1 0.6330 1.0046 1.0046", "1 3 L13 1.6514 0.0000 0.0000", "2 1 L12 0.3761 0.1560 0.1560"):
         assert row in lines
     assert lines[-1] == "3 F 2.7523 0.0000 0.0000"
-    assert "No phase shift is applied across T1, T2" in report
+    assert "No phase shift is applied across T2" in report
 
 
 def test_a_dlg_report_gives_the_ground_current_and_then_the_largest_phase_current():

@@ -14,6 +14,7 @@ def raise_doubts(case: Case, file: CaseFile) -> None:
     volts.doubt_phase_voltages(case, file)
     ratings.doubt_ratings(case, file)
     impedances.doubt_impedances(case, file)
+    volts.doubt_misfits(case, file.sections["transformers"])
     gaps.doubt_gaps(case, file)
     grounding.doubt_grounding(case, file)
     defaults.doubt_defaults(case, file)

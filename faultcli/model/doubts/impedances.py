@@ -23,6 +23,9 @@ LEAST_OF_MACHINE = 0.01
 LEAST_OF_TRANSFORMER = 1e-3
 MOST_RESISTANCE = 0.1
 OHM_PER_KM_OF_LINES = (0.025, 50.0)
+_MOST_X_OHM_PER_KM = 0.8
+_LEAST_TYPED_UK = 0.003
+_MOST_SMALL_UK = 0.35  # up to 10 MVA
 _MOST_BASE_KA = 20  # at low voltage, nobody works in per unit of a larger base current
 _MOST_OHMS = 10  # of a low-voltage line
 _LINE_KEYS = [letter + sequence for sequence in "120" for letter in "zrx"]
@@ -44,10 +47,12 @@ def doubt_impedances(case: Case, file: CaseFile) -> None:
     sections = file.sections
     for name in ("generators", "motors", "grids"):
         _percent(sections[name], MOST_OF_MACHINE, LEAST_OF_MACHINE)
-    _percent(sections["transformers"], MOST_OF_TRANSFORMER, np.where(is_regulator(case), 0, LEAST_OF_TRANSFORMER))
+    _percent(sections["transformers"], MOST_OF_TRANSFORMER, np.where(is_regulator(case), 0, _LEAST_TYPED_UK))
+    _lost_decimal_point(case, sections["transformers"])
     _ohms_from_the_low_side(case, sections["transformers"])
     for name in ("generators", "motors"):
         _periods_swapped(case, sections[name])
+        _synchronous_for_subtransient(sections[name])
     for name in ("generators", "motors", "groundings"):
         _neutral(sections[name], "")
     for side in ("hv_", "mv_", "lv_"):
@@ -77,7 +82,7 @@ def _doubt_bare(section: Section, marked: dict[str, np.ndarray], unit: np.ndarra
     def message(row: int) -> str:
         key, text = next(iter(likelier(row).items()))
         name = "percent" if units[row] == "%" else units[row]
-        advice = f"For {name}, write {text}; else add pu."
+        advice = f"For {name}, write {text}; else add {'pu or %' if key.endswith('n') else 'pu'}."
         return f"{key} has no unit, so it is {section.typed(row, key)} pu, {reason}. {advice}"
 
     rows = np.any(list(marked.values()), axis=0)
@@ -120,6 +125,18 @@ def _per_unit_as_percent(section: Section, key: str, too_small: np.ndarray) -> N
     )
 
 
+def _lost_decimal_point(case: Case, section: Section) -> None:
+    units = case.transformers
+    own_pu = abs(section.measure("z1").value)
+    is_small = units.has_rating & (units.mva[:, HV] <= 10) & (units.bus[:, MV] == NONE) & ~section.has("z_mva")
+    section.doubt(
+        is_small & section.has("uk") & (own_pu > _MOST_SMALL_UK) & (own_pu <= 1) & ~section.doubted,
+        "z1",
+        lambda row: f"uk is {100 * own_pu[row]:g}%, and more likely {10 * own_pu[row]:g}%. If not, write it as z1.",
+        lambda row: {"z1": f"{10 * own_pu[row]:g}%"},
+    )
+
+
 def _ohms_from_the_low_side(case: Case, section: Section) -> None:
     units = case.transformers
     in_ohms = np.any([section.measure(key).unit == OHM for key in ("z1", "x1")], axis=0)
@@ -155,6 +172,17 @@ def _periods_swapped(case: Case, section: Section) -> None:
     )
 
 
+def _synchronous_for_subtransient(section: Section) -> None:
+    x1 = section.measure("x1")
+    section.doubt(
+        section.has("xd''") & (x1.unit == PU) & (abs(x1.value) > 0.8) & is_rated(section) & ~section.doubted,
+        "x1",
+        "xd'' is as large as a synchronous reactance. Check the data sheet; if it is right, write it as x1.",
+        lambda _: {"x1": "15%"},
+        is_gap=True,
+    )
+
+
 def _neutral(section: Section, prefix: str) -> None:
     marked = {}
     for key in (f"{prefix}zn", f"{prefix}rn", f"{prefix}xn"):
@@ -170,7 +198,13 @@ def _r_over_x(case: Case, section: Section) -> None:
     section.doubt(
         (x_r < 0.5) & (case.bus_kv[bus] > 1) & ~section.has("r_x"),
         "x_r",
-        lambda row: f"x_r is {x_r[row]:g}, and more likely R/X. Write r_x: {x_r[row]:g}; else r_x: {1 / x_r[row]:g}.",
+        lambda row: f"x_r is {x_r[row]:g}, and more likely R/X. Write r_x: {x_r[row]:g}; else give r1 and x1.",
+        lambda row: {"x_r": f"{1 / x_r[row]:g}"},
+    )
+    section.doubt(
+        (x_r < 0.25) & (case.bus_kv[bus] > 1) & section.has("r_x"),
+        "x_r",
+        lambda row: f"r_x is {1 / x_r[row]:g}, and more likely X/R. Write x_r: {1 / x_r[row]:g}; else give r1 and x1.",
         lambda row: {"x_r": f"{1 / x_r[row]:g}"},
     )
 
@@ -189,12 +223,17 @@ def _lines(case: Case, section: Section, has_base: bool) -> None:
     in_pu = section.bare("z1", "x1") & ~section.has("mva", "kv") & ~np.isnan(kv) & ~section.doubted
     odd_base = (kv <= 1) & (case.base_ka[lines.from_bus] > _MOST_BASE_KA) & (typed_size < _MOST_OHMS)
     as_per_km = has_length & (typed_size > 2 * least) & (typed_size < most)
-    odd_length = as_per_km & ((ohm_per_km < least) | (ohm_per_km > most) | (not has_base))
-    whole = _is_whole_figure(section, abs(section.measure("x1").value)) & section.bare("x1") & ~section.has("mva")
+    too_reactive = ohm_per_km * lines.z1.imag / abs(lines.z1) > _MOST_X_OHM_PER_KM
+    odd_length = as_per_km & ((ohm_per_km < least) | (ohm_per_km > most) | too_reactive | (not has_base))
+    x1, x0 = (abs(section.measure(key).value) for key in ("x1", "x0"))
+    whole = _is_whole_figure(section, x1) | (_is_whole_figure(section, x0) & section.bare("x0") & (x1 >= 5))
+    whole &= section.bare("x1") & ~section.has("mva")
     suspect = (in_pu & (odd_base | odd_length)) | (whole & ~section.doubted)
     unit = np.select([as_per_km & ~whole, ~np.isnan(kv)], ["ohm/km", "ohm"], "%")
     marked = {key: rows & suspect for key, rows in bare.items()}
     _doubt_bare(section, marked, unit, f"on {case.base_mva:g} MVA, which is implausible")
+
+    _totals_that_are_per_km(case, section, keys, too_reactive)
 
     per_metre = np.any([section.typed_with(key, r"(?<!m)(ohms?|Ω) ?/ ?m\b", ohm_per_km > most) for key in keys], axis=0)
     if np.any(per_metre):
@@ -206,13 +245,30 @@ def _lines(case: Case, section: Section, has_base: bool) -> None:
         )
 
 
+def _totals_that_are_per_km(case: Case, section: Section, keys: list[str], too_reactive: np.ndarray) -> None:
+    """The whole of a short line has the reactance that a kilometre of it should have."""
+    lines = case.lines
+    x_ohm = lines.z1.imag * case.base_ohm[lines.from_bus] * section.number("parallel", 1)
+    in_ohms = {key: section.measure(key).unit == OHM for key in (*keys, "z1", "x1")}
+    fits_a_km = (x_ohm > 0.05) & (x_ohm < _MOST_X_OHM_PER_KM)
+    section.doubt(
+        (in_ohms["z1"] | in_ohms["x1"]) & too_reactive & fits_a_km & ~section.doubted,
+        "z1",
+        lambda row: (
+            f"its reactance comes to {x_ohm[row] / lines.length_km[row]:.2g} ohm/km, which no line has. For per km, "
+            "write ohm/km; else delete its length."
+        ),
+        lambda row: {key: f"{section.typed(row, key)}/km" for key in keys if in_ohms[key][row]},
+    )
+
+
 def _beside_ohms(section: Section, bare: dict[str, np.ndarray]) -> None:
-    """A bare figure beside its other half in ohms, or beside any impedance per length, takes that one's unit."""
+    """A bare figure beside an impedance in ohms, or in ohms per length, takes that one's unit."""
     measure = {key: section.measure(key).unit for key in _LINE_KEYS}
     per_length = np.any([measure[key] == OHM_PER_KM for key in _LINE_KEYS], axis=0) | section.has("conductor")
+    beside = np.any([measure[key] == OHM for key in _LINE_KEYS], axis=0)
     marked = {}
     for key, rows in bare.items():
-        beside = np.any([measure[letter + key[1]] == OHM for letter in "zrx"], axis=0)
         marked[key] = rows & (measure[key] == PU) & (per_length | beside)
     unit = np.full(len(section), "ohm/km", object)
     for row in np.flatnonzero(np.any([*marked.values(), np.zeros(len(section), bool)], axis=0)).tolist():

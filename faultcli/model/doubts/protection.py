@@ -10,9 +10,12 @@ from faultcli.model.case import Case
 from faultcli.model.doubts.ratings import MOST_KA
 from faultcli.model.equipment import HV, NONE
 from faultcli.model.protection import stage_breakers
+from faultcli.model.stages import Measures, Shape
 
 _LEAST_BARE_A = 20  # below this, a bare phase pickup is more likely in kA, or a secondary setting
+_LEAST_ON_A_LINE_A = 2
 _LONGEST_BARE_S = 20
+_SHORTEST_S = 0.002
 _MOST_IEC_DIAL = 2
 _MOST_DIAL = 20
 
@@ -21,6 +24,8 @@ def doubt_protection(case: Case, file: CaseFile) -> None:
     section = file.sections["protection"]
     curve = np.array([name.lower() for name in section.objects("curve")], str)
     _pickups(case, section, curve)
+    _ground_stages(case, section, curve)
+    _scaled_curves(case, section)
     milliseconds(section, "delay", np.where(curve == "long", 10 * _LONGEST_BARE_S, _LONGEST_BARE_S))
     dial = section.number("dial")
     section.doubt(
@@ -43,6 +48,43 @@ def milliseconds(section: Section, key: str, most_s: np.ndarray | float) -> None
         lambda row: f"{key} is {time[row]:g} s. For milliseconds, write {time[row]:g} ms; else add s.",
         lambda row: {key: f"{time[row]:g} ms"},
     )
+    section.doubt(
+        section.typed_with(key, "ms", (time > 0) & (time <= _SHORTEST_S)),
+        key,
+        lambda row: f"{key} is {1000 * time[row]:g} ms, and more likely {1000 * time[row]:g} s. Write it in seconds.",
+        lambda row: {key: f"{1000 * time[row]:g} s"},
+    )
+
+
+def _ground_stages(case: Case, section: Section, curve: np.ndarray) -> None:
+    """Nobody sets a phase stage below the long-time pickup of its own trip unit."""
+    pickup_a = section.number("pickup")
+    breaker = stage_breakers(case, section)
+    long_a = np.zeros(len(case.breakers.bus))
+    is_long = (curve == "long") & ~section.has("measures")
+    long_a[breaker[is_long]] = pickup_a[is_long]
+    is_named_so = section.typed_with("id", r"\b5[01][GN]\b", np.ones(len(section), bool))
+    section.doubt(
+        (is_named_so | ((pickup_a < long_a[breaker]) & ~is_long)) & ~section.has("measures") & ~section.doubted,
+        "measures",
+        "it measures the phases, but looks like a ground stage. Write measures: ground; else measures: phase.",
+        lambda _: {"measures": "ground"},
+    )
+
+
+def _scaled_curves(case: Case, section: Section) -> None:
+    """A maker's chart often has its currents in tens or hundreds."""
+    assert case.protection is not None
+    stages = case.protection.stages
+    rated_a = _rated_currents_a(case)[case.breakers.terminal[stages.breaker]]
+    too_low = (stages.shape == Shape.POINTS) & (stages.measures == Measures.PHASE) & (stages.pickup_a < rated_a / 5)
+    section.doubt(
+        np.isin(stage_breakers(case, section), stages.breaker[too_low]) & ~section.has("pickup", "reach"),
+        "curve",
+        "its curve starts far below the rated current of what it protects. Check the scale of the chart.",
+        lambda _: {"in_service": "false"},
+        is_gap=True,
+    )
 
 
 def _pickups(case: Case, section: Section, curve: np.ndarray) -> None:
@@ -59,6 +101,17 @@ def _pickups(case: Case, section: Section, curve: np.ndarray) -> None:
             "setting, multiply it by the CT ratio; else add A."
         ),
         lambda row: {"pickup": f"{pickup_a[row]:g} kA"},
+    )
+    least_a = np.where(np.isnan(rated_a), _LEAST_ON_A_LINE_A, np.minimum(rated_a / 5, _LEAST_BARE_A))
+    section.doubt(
+        is_relay & ~section.has("direction") & (pickup_a < least_a) & ~section.doubted,
+        "pickup",
+        lambda row: (
+            f"pickup is {pickup_a[row]:g} A, far below any load here, and so more likely a secondary setting. Multiply "
+            "it by the CT ratio."
+        ),
+        lambda row: {"pickup": f"{100 * pickup_a[row]:g} A"},
+        is_gap=True,
     )
     section.doubt(
         pickup_a >= 1000 * MOST_KA / 3,

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultcli.case.reader import CaseFile
 from faultcli.case.section import Section
+from faultcli.case.values import KM
 from faultcli.model.case import Case
 from faultcli.model.equipment import LV
 
@@ -21,6 +22,9 @@ def doubt_ratings(case: Case, file: CaseFile) -> None:
     sections = file.sections
     _breakers(case, sections["breakers"])
     _grids(sections["grids"])
+    _kiloamperes_for_mva(case, sections["grids"])
+    _amperes_for_kiloamperes(sections["grids"], "sc_ka")
+    _amperes_for_kiloamperes(sections["grids"], "slg_ka")
     # A study of a transmission grid lumps whole stations and regions into one row.
     is_grid_study = (case.bus_kv >= _TRANSMISSION_KV).any()
     may_be_lumped = (case.bus_kv > 1) & (is_grid_study | (case.bus_kv > _MOST_PLANT_KV))
@@ -84,6 +88,31 @@ def _grids(section: Section) -> None:
         _swapped_levels(section, key, f"{key}_min")
 
 
+def _kiloamperes_for_mva(case: Case, section: Section) -> None:
+    figure = section.number("sc_mva")
+    kv = case.bus_kv[section.buses["bus"]]
+    ka = figure / (math.sqrt(3) * kv)
+    section.doubt(
+        section.bare("sc_mva") & (kv > 6) & (figure <= 63) & (ka < 0.5) & ~section.doubted,
+        "sc_mva",
+        lambda row: (
+            f"its level is {figure[row]:g} MVA, which is only {ka[row]:.2g} kA. For kA, write sc_ka; else add MVA."
+        ),
+        lambda row: {"sc_mva": f"{math.sqrt(3) * kv[row] * figure[row]:.6g}"},
+    )
+
+
+def _amperes_for_kiloamperes(section: Section, key: str) -> None:
+    """A ground fault may be held to a few amperes, but then the three-phase level is not."""
+    amperes = 1000 * section.number(key)
+    section.doubt(
+        ~section.bare(key) & (amperes < 64) & (section.number("sc_ka") < 0.064),
+        key,
+        lambda row: f"{key} is {amperes[row]:g} A, which is no supply. For kA, write {amperes[row]:g} kA.",
+        lambda row: {key: f"{amperes[row]:g} kA"},
+    )
+
+
 def _swapped_levels(section: Section, highest: str, lowest: str) -> None:
     section.doubt(
         (section.number(lowest) > section.number(highest)) & ~section.doubted,
@@ -136,6 +165,13 @@ def _lengths(case: Case, section: Section) -> None:
         "length",
         lambda row: f"it is {km[row]:g} km long, at low voltage. For metres, write {km[row]:g} m.",
         lambda row: {"length": f"{km[row]:g} m"},
+    )
+    kft = km / KM["kft"]
+    section.doubt(
+        section.typed_with("length", "kft", too_long),
+        "length",
+        lambda row: f"it is {kft[row]:g} kft long, at low voltage. For feet, write {kft[row]:g} ft.",
+        lambda row: {"length": f"{kft[row]:g} ft"},
     )
 
 

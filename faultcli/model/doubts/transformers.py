@@ -3,7 +3,7 @@
 import numpy as np
 
 from faultcli.case import values
-from faultcli.case.connections import is_in_words
+from faultcli.case.connections import is_in_words, leaves_grounding_open
 from faultcli.case.section import Section
 from faultcli.model.case import Case
 from faultcli.model.doubts.volts import fits
@@ -79,22 +79,30 @@ def _order(case: Case, section: Section) -> None:
 
 
 def _connection_from_the_low_side(case: Case, section: Section) -> None:
+    """A textbook names a step-up unit's windings from the generator, whose side is the delta."""
     units = case.transformers
     groups = section.objects("connection")
     from_names = section.objects("from")
-    unequal = section.has("from") & (units.bus[:, MV] == NONE) & (units.winding[:, HV] != units.winding[:, LV])
-    for row in np.flatnonzero(unequal).tolist():
-        steps_up = case.bus(from_names[row]) == units.bus[row, LV]
-        unequal[row] = steps_up and is_in_words(section.typed(row, "connection"))
-    section.doubt(
-        unequal,
-        "connection",
-        lambda row: (
-            f"the connection is read hv first, as {groups[row]}, but `from` is the lv side. If it runs from `from` to "
-            f"`to`, write {groups[row].reversed()}; else {groups[row]}."
-        ),
-        lambda row: {"connection": str(groups[row].reversed())},
-    )
+    unequal = (units.bus[:, MV] == NONE) & (units.winding[:, HV] != units.winding[:, LV])
+    sources = case.sources
+    faces_generator = np.isin(units.bus[:, LV], sources.bus[sources.is_generator])
+    delta_on_the_line = unequal & (units.winding[:, HV] == "D") & faces_generator & ~sources.is_grid.any()
+    suspect = delta_on_the_line | (unequal & section.has("from"))
+    for row in np.flatnonzero(suspect).tolist():
+        steps_up = bool(from_names[row]) and case.bus(from_names[row]) == units.bus[row, LV]
+        in_words = is_in_words(section.typed(row, "connection"))
+        suspect[row] = (steps_up and in_words) or (delta_on_the_line[row] and (steps_up or in_words))
+
+    def message(row: int) -> str:
+        hv, lv = case.bus_names(units.bus[row, [HV, LV]])
+        typed = section.typed(row, "connection")
+        text = (
+            f"{typed} is read hv first, which puts its first winding at bus {hv}. If that one is at bus {lv}, "
+            f"write {groups[row].reversed()}; else write {groups[row]}, with hv and lv for its buses."
+        )
+        return f"{text} A grounded wye is YN or yn." if leaves_grounding_open(typed) else text
+
+    section.doubt(suspect, "connection", message, lambda row: {"connection": str(groups[row].reversed())})
 
 
 def _single_phase(case: Case, section: Section) -> None:
@@ -106,7 +114,11 @@ def _single_phase(case: Case, section: Section) -> None:
     is_to_neutral = abs(np.sqrt(3) * units.ratio[:, HV] - 1) < 0.06
 
     def likelier(row: int) -> dict[str, str]:
-        cells = {"hv_phases": "a" if is_to_neutral[row] else "ab"}
+        phases = "abc"
+        if case.phasing:  # it may stand on a lateral, which its own three phases hide
+            lines = np.isin(case.terminal_element, case.lines.element) & (case.terminal_bus == units.bus[row, HV])
+            phases = "".join(np.array(list("abc"))[case.phasing.terminal_phases[lines].any(axis=0)]) or phases
+        cells = {"hv_phases": phases[0] if is_to_neutral[row] else phases[:2]}
         return cells | ({"centre_tap": "true"} if rated_kv[row, LV] == 0.24 else {"lv_phases": "a"})
 
     section.doubt(

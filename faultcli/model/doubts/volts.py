@@ -138,3 +138,23 @@ def _phase_voltages_of_windings(case: Case, section: Section) -> np.ndarray:
 
     section.doubt(to_neutral.any(axis=1) & ~section.doubted, "kv", message, lambda row: {"kv": likelier(row)})
     return units.bus[misled]
+
+
+def doubt_misfits(case: Case, section: Section) -> None:
+    """A transformer whose rating fits its bus in no reading. Either kV may be the wrong one."""
+    units = case.transformers
+    bus_kv = np.where(units.bus != NONE, case.bus_kv[units.bus], np.nan)
+    rated_kv = units.ratio * bus_kv
+    off = ~fits(rated_kv, bus_kv) & ~np.isnan(rated_kv)
+
+    def message(row: int) -> str:
+        side = off[row].argmax()
+        return f"it is rated {rated_kv[row, side]:g} kV on a {bus_kv[row, side]:g} kV bus. Check its bus and its kv."
+
+    section.doubt(
+        off.any(axis=1) & ~section.doubted & ~section.has("hv_phases"),
+        "kv",
+        message,
+        lambda row: {"kv": "/".join(f"{kv:g}" for kv in bus_kv[row] if not np.isnan(kv))},
+        is_gap=True,
+    )

@@ -93,6 +93,11 @@ def breaker_notes(study: DutyStudy, table_is_shown: bool) -> Iterator[str]:
         "{} is on a row with `count` or `parallel`, and may switch all its units or just one. The worse of the two "
         "is taken, which errs high for cables that are always switched together.",
     )
+    if study.request.method == "classical":
+        yield from notes_naming(
+            breakers.names(rows[breakers.kind[rows] != DeviceKind.HV]),
+            "the classical method takes no account of X/R, which may overload {}. Use --method ansi or iec60909.",
+        )
     if study.request.method == "iec60909":
         timed = rows[~np.isnan(breakers.cycles[rows])]
         yield from notes_naming(

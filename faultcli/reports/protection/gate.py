@@ -158,7 +158,6 @@ class GateReport:
             counts = {verdict: verdicts.count(verdict) for verdict in (Verdict.PASS, Verdict.UNSURE, Verdict.FAIL)}
             parts = [f"{count:,} {verdict.value}" for verdict, count in counts.items() if count]
             judged = f"{counted(sum(counts.values()), *nouns)} judged"
-            judged = f"{counted(sum(counts.values()), *nouns)} judged"
             sentences.append(f"{judged}: {', '.join(parts)}." if parts else f"{judged}.")
         return " ".join(sentences)
 
@@ -190,6 +189,9 @@ class GateReport:
             ):
                 names = dict.fromkeys(locations[gate.clearing.clearings.outcome == outcome].tolist())
                 yield from notes_naming(list(names), text)
+            names = dict.fromkeys(locations[gate.clearing.clearings.fault_pu == 0].tolist())
+            text = "some faults at {} draw no current, and get no verdict. `faultcli check` says what is ungrounded."
+            yield from notes_naming(list(names), text)
 
     def result(self, every_fault: bool) -> Result:
         def document() -> Iterator[Part]:

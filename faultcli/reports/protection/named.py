@@ -51,7 +51,9 @@ def named_result(named: NamedFaults, names: Sequence[str]) -> Result:
 
     def document() -> Iterator[Part]:
         yield Heading(f"Protection: {named.case.name}")
-        yield solver.description
+        request = named.scheme().request
+        impedances = [f"   {name} = {text}" for name, text in (("Zf", request.zf), ("Zp", request.zp)) if text]
+        yield solver.description + "".join(impedances)
         for each in tables:
             yield View(
                 _TITLES[each.name],

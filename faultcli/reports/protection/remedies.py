@@ -7,13 +7,14 @@ import numpy as np
 
 from faultcli.errors import listing, notes_naming
 from faultcli.model.equipment import NONE
-from faultcli.model.stages import Shape
+from faultcli.model.stages import Measures, Shape
 from faultcli.studies.protection.clearing import Clearings, Outcome
 from faultcli.studies.protection.devices import Devices
 from faultcli.studies.protection.gate import Gate
 from faultcli.studies.protection.loading import Overloads
 from faultcli.studies.protection.pairs import Gaps
 
+_MOST_MORE_DELAY_S = 1.0  # to advise for a stage that must also clear the full fault
 _WHY_NO_VERDICT = {
     Outcome.NO_CURRENT: "it draws no current",
     Outcome.INFINITE_BUS: "an infinite bus has no figure",
@@ -28,7 +29,8 @@ def stage_name(devices: Devices, stage: int) -> str:
 
 
 def amperes(current_a: float) -> str:
-    return f"{current_a:,.0f} A" if current_a >= 100 else f"{current_a:.3g} A"
+    """With no thousands separator, which is the decimal mark of some readers."""
+    return f"{current_a:.0f} A" if current_a >= 100 else f"{current_a:.3g} A"
 
 
 def _rounded(value: float, up: bool) -> str:
@@ -67,7 +69,16 @@ def pair_remedy(devices: Devices, gaps: Gaps, row: int, needed_s: float) -> str:
     short_s = needed_s - (gaps.backup_trip_s[row] - gaps.clear_s[row])
     change = _change_of_time(devices, backup, gaps.backup_trip_s[row], short_s)
     other = f"{stage_name(devices, backup)} needs a slower curve, or {stage_name(devices, primary)} a faster one"
-    return f"{short_s:.3g} s short at {amperes(gaps.primary_a[row])}: {change or other}"
+    if devices.stages.shape[backup] in (Shape.DEFINITE, Shape.SHORT) and short_s > _MOST_MORE_DELAY_S:
+        change = (
+            f"{stage_name(devices, backup)} needs a higher pickup, or {stage_name(devices, primary)} a faster curve"
+        )
+        if devices.stages.measures[backup] == Measures.GROUND != devices.stages.measures[primary]:
+            change = (
+                f"{stage_name(devices, backup)} is a ground stage, so {devices.ids[gaps.primary[row]]} needs one too"
+            )
+    weakened = ", in a weak fault" if gaps.strength[row] < 1 else ""
+    return f"{short_s:.3g} s short at {amperes(gaps.primary_a[row])}{weakened}: {change or other}"
 
 
 def clearing_remedy(gate: Gate, found: Clearings, row: int) -> str:
@@ -76,6 +87,8 @@ def clearing_remedy(gate: Gate, found: Clearings, row: int) -> str:
         return _WHY_NO_VERDICT[outcome]
     devices = gate.devices
     stage = int(found.stage[row])
+    if outcome == Outcome.NEVER and found.by_converters[row]:
+        return "never cleared: inverters go on feeding it. Give each a breaker with a stage for its own trip"
     if stage == NONE:
         return "never cleared: no stage measures it" if outcome == Outcome.NEVER else "only motors feed it"
     current_a = found.stage_a[row]
@@ -94,6 +107,8 @@ def clearing_remedy(gate: Gate, found: Clearings, row: int) -> str:
     trip_s = devices.trip_s(np.array([stage]), np.array([current_a]))[0]
     change = _change_of_time(devices, stage, trip_s, -over_s)
     other = f"{stage_name(devices, stage)} cannot be that fast at {amperes(current_a)}"
+    if devices.stages.shape[stage] == Shape.MINIATURE:
+        other = f"the standard promises no more of {stage_name(devices, stage)}. Give its maker's points as a curve"
     return ", ".join(filter(None, [what, f"{over_s:.3g} s too slow"])) + f": {change or other}"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from faultcli.errors import FaultcliError
 from faultcli.model.case import Case
 from faultcli.model.equipment import HL, MV, NONE, PAIR_NAMES, PAIRS, UNLIMITED_PU
+from faultcli.model.faults import has_ground_fault
 from faultcli.network.converters.iec import IecConverters
 from faultcli.network.iec60909 import IecSolver
 from faultcli.network.network import Network, in_period
@@ -54,6 +55,8 @@ def explanation(tables: RunTables) -> Iterator[Part]:
     yield Heading("2. Each impedance on the common base")
     conditions = run.request.conditions(case)
     yield from _change_of_base(in_period(case, conditions.period, conditions.out), solver.topology.active)
+    if has_ground_fault(run.types):
+        yield from _neutrals(case, solver.topology.active)
     corrected = solver.linear if isinstance(solver, IecConverters) else solver
     if isinstance(corrected, IecSolver):
         yield factors_view(list(iec_factors(corrected.corrections, run.places.bus)))
@@ -87,6 +90,17 @@ def _change_of_base(case: Case, active: np.ndarray) -> Iterator[Part]:
         "z1": [f"= {short_impedance(z)}" for _, _, _, z in rows],
     }
     yield View("", table("working", block), [Column("element", "Element"), Column("working", "Z1"), Column("z1", "")])
+
+
+def _neutrals(case: Case, active: np.ndarray) -> Iterator[Part]:
+    sources = case.sources
+    rows = np.flatnonzero(active[sources.element] & (np.nan_to_num(sources.zn) != 0) & np.isfinite(sources.z0))
+    if len(rows):
+        yield "A neutral carries 3 I0, so its impedance counts three times in Z0. On the common base:"
+    for row in rows.tolist():
+        z0, zn = sources.z0[row], sources.zn[row]
+        working = f"{short_impedance(z0)} + 3 · ({short_impedance(zn)}) = {short_impedance(z0 + 3 * zn)}"
+        yield f"    {case.element_ids[sources.element[row]]}: Z0 + 3 Zn = {working}"
 
 
 Row = tuple[int, str, str, complex]  # an element, its pair of windings, the working, and the result

@@ -40,6 +40,8 @@ def run_result(
 
     def notes() -> Iterator[str]:
         yield from tables.notes()
+        if run.watched and run.case.phasing and not run.request.phases:
+            yield "each fault is on one choice of phases, and another may sag more. For them all, add --phases all."
         if shows_shifts and (note := clock_note(run.last_solver.network)):
             yield note
 

@@ -41,6 +41,7 @@ class Clearings(NamedTuple):
     stage_a: np.ndarray  # what that stage measures
     last_device: np.ndarray
     damaged: np.ndarray  # a tuple of elements for each
+    by_converters: np.ndarray  # at the end, nothing else fed it
 
     @property
     def loading(self) -> np.ndarray:
@@ -64,6 +65,7 @@ def clearings(
         stage_a=np.full(len(site), np.nan),
         last_device=np.full(len(site), NONE),
         damaged=np.empty(len(site), object),
+        by_converters=np.zeros(len(site), bool),
     )
     found.damaged.fill(())
 
@@ -83,6 +85,7 @@ def clearings(
 
     flows = ends.first_pu > 0
     found.fault_pu[rows] = ends.first_pu
+    found.by_converters[rows] = ends.by_converters
     found.clear_s[rows] = np.where(flows, ends.cleared_s, np.nan)
     found.limit_s[rows] = np.where(flows, np.minimum(ends.withstood_s, within_s), np.nan)
     found.outcome[rows] = np.select(

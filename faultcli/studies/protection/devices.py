@@ -215,12 +215,34 @@ class Devices:
             time_s[rows] = trip_curves.time_from_points(current_a[rows], *self.curves[curve_number].trip)
         return time_s
 
+    @cached_property
+    def _short_time_hold(self) -> tuple[np.ndarray, np.ndarray]:
+        """By `long` stage: the pickup and the delay of the next stage of its trip unit.
+
+        Its I²t line runs on below that delay, but a trip unit need not follow it there.
+        """
+        stages = self.stages
+        from_a = np.full(len(self.of_stage), np.inf)
+        delay_s = np.zeros(len(self.of_stage))
+        long = np.flatnonzero(stages.shape == Shape.LONG)
+        position, other, _ = self.stages_of(self.of_stage[long])
+        is_next = np.isin(stages.shape[other], (Shape.SHORT, Shape.DEFINITE))
+        is_next &= stages.measures[other] == stages.measures[long[position]]
+        is_next &= stages.pickup_a[other] > stages.pickup_a[long[position]]
+        rows = np.flatnonzero(is_next)
+        rows = rows[np.argsort(-stages.pickup_a[other[rows]], kind="stable")]  # the lowest pickup is written last
+        from_a[long[position[rows]]] = stages.pickup_a[other[rows]]
+        delay_s[long[position[rows]]] = stages.delay_s[other[rows]]
+        return from_a, delay_s
+
     def clear_s(self, stage: np.ndarray, current_a: np.ndarray, trip_s: np.ndarray) -> np.ndarray:
         """Until its current has stopped. A band has its own slow edge; a relay adds its breaker's time."""
         stages = self.stages
         device = self.of_stage[stage]
         is_fuse = (self.kind == DeviceKind.FUSE)[device]
-        time_s = np.where(is_fuse, trip_curves.fuse_clearing_time(trip_s), trip_s + self.opening_s[device])
+        held_from_a, held_s = self._short_time_hold
+        slowest_trip_s = np.where(current_a >= held_from_a[stage], np.maximum(trip_s, held_s[stage]), trip_s)
+        time_s = np.where(is_fuse, trip_curves.fuse_clearing_time(trip_s), slowest_trip_s + self.opening_s[device])
 
         rows = np.flatnonzero((stages.shape == Shape.MINIATURE)[stage] & np.isfinite(trip_s))
         gates = trip_curves.MagneticGates(*stages.gates[stage[rows]].T)

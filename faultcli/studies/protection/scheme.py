@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from faultcli.errors import FaultcliError
+from faultcli.errors import FaultcliError, notes_naming
 from faultcli.model.case import Case
 from faultcli.network.converters.iec import IecConverters
 from faultcli.network.fault_solver import FaultSolver
@@ -37,6 +37,10 @@ class Scheme:
         changes = cycles > 0 and (decays(case) & self.solver.topology.running).any()
         self.late_from_s = cycles / case.frequency_hz if changes else np.inf
         self._late: FaultSolver | None = None
+        sources = case.sources
+        steady = sources.is_generator & ~decays(case) & self.solver.topology.running & (cycles > 0)
+        text = "{} has no x1_transient, so its current never decays, and relays on it may trip too soon. Add that."
+        self.solver.notes += notes_naming(case.element_names(sources.element[steady]), text)
 
     @cached_property
     def zones(self) -> Zones:

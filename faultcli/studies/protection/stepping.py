@@ -84,6 +84,7 @@ class Ends(NamedTuple):
     cleared_s: np.ndarray  # inf if it never is, or not before the most time
     would_go_on: np.ndarray  # when the most time came, some device was still running
     last_pu: np.ndarray
+    by_converters: np.ndarray  # at the end, nothing else fed it
     nearest_stage: np.ndarray  # of a fault that is never cleared: the closed stage that is nearest to its pickup
     nearest_a: np.ndarray
     withstood_s: np.ndarray  # how long the weakest equipment holds at the first currents
@@ -135,6 +136,7 @@ class _Stepper:
         self.worn = np.zeros((count, len(rules.withstand.elements) if rules.withstand else 0))
 
         self.fault_pu = np.zeros(count)
+        self.by_converters = np.zeros(count, bool)
         self.stage_a = np.zeros((count, stages))
         self.wear_per_s = np.zeros(self.worn.shape)
         nothing = np.zeros(0, int)
@@ -169,7 +171,9 @@ class _Stepper:
 
         trial, watched = np.nonzero(self.worn > 1)
         damaged = self.rules.withstand.elements[watched] if self.rules.withstand else watched
-        ends = Ends(first_pu, cleared_s, would_go_on, self.fault_pu, *self._nearest_to_pickup(), withstood_s)
+        ends = Ends(
+            first_pu, cleared_s, would_go_on, self.fault_pu, self.by_converters, *self._nearest_to_pickup(), withstood_s
+        )
         return Course(_joined(self.steps), _joined(self.openings), Wear(self.numbers[trial], damaged), ends)
 
     def _advance(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -241,6 +245,7 @@ class _Stepper:
             solver = self.scheme.solver_with(np.flatnonzero(batch.is_open), batch.is_late, batch.only_converters)
             members = np.concatenate(batch.rows)
             counts = np.concatenate(batch.counts)
+            self.by_converters[members] = batch.only_converters
             for kind, among in groups(self.trials.kind[members]):
                 meter: Meter
                 if self.trials.event:
