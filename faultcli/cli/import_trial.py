@@ -43,6 +43,10 @@ def _spell_out_units(draft: Draft, case: Case) -> bool:
     """The file's format fixes its units, so a bare figure that is doubted gets its own. Says whether any did."""
     changed = False
     for section, row, key, _ in (amendment for doubt in case.doubts for amendment in doubt.amendments):
+        if key == "z_mva" and key not in draft.rows[section][row]:  # it fixes the bases of the pairs too
+            count = case.unit_count[case.transformers.element[row]]
+            draft.rows[section][row][key] = tuple((case.transformers.pair_mva[row] / count).tolist())
+            changed = True
         value = draft.rows[section][row].get(key) if section in draft.rows else None
         if not isinstance(value, float | int | complex):
             continue

@@ -112,7 +112,7 @@ def test_the_case_never_takes_the_place_of_a_file_of_the_script(tmp_path):
 
 def test_without_the_engine_the_error_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    assert "pip install 'faultcli[opendss]'" in refusal("import", script(tmp_path, CIRCUIT))
+    assert "pip install dss-python" in refusal("import", script(tmp_path, CIRCUIT))
 
 
 SOURCE = "new circuit.c basekv=12.47 bus1=s r1=0.1 x1=1 r0=0.2 x0=2\n"
