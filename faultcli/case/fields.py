@@ -422,7 +422,7 @@ _OWN_SPELLINGS = {
     "generators": _MACHINE_SPELLINGS,
     "motors": {**_MACHINE_SPELLINGS, "locked_rotor": [Spelling("ia_in")]},
     "lines": {"parallel": [Spelling("sets")]},
-    "grids": {"sc_mva": [Spelling("sk"), Spelling("sk''")], "sc_mva_min": [Spelling("sk_min")]},
+    "grids": {"sc_mva": [Spelling("sk"), Spelling("sk''"), Spelling("sk_max")], "sc_mva_min": [Spelling("sk_min")]},
     "transformers": {
         "hv": [Spelling("from")],
         "lv": [Spelling("to")],

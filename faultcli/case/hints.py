@@ -30,7 +30,7 @@ _MEANINGS: dict[str, tuple[str, ...]] = {
     "xdp xd1 x_transient transient": ("x1_transient",),
     "xr x_over_r xr_ratio x_r_ratio": ("x_r",),
     "rx r_over_x rx_max": ("r_x",),
-    "ssc scc mva_sc mvasc mvasc3 sc_mva_max sk_max fault_mva fault_level s_sc_max_mva": ("sc_mva",),
+    "ssc scc mva_sc mvasc mvasc3 sc_mva_max fault_mva fault_level s_sc_max_mva": ("sc_mva",),
     "isc isc3 ik ikss ik3 ik'' icc fault_current fault_ka available_fault_current": ("sc_ka",),
     "isc1 ik1 i_slg lg_ka": ("slg_ka",),
     "mvasc1 sk1 lg_mva": ("slg_mva",),

@@ -48,7 +48,7 @@ class Circuit(NamedTuple):
 
 def read_circuit(script: Script, file: str) -> Circuit:
     if importlib.util.find_spec("dss") is None:
-        raise FaultcliError("an OpenDSS script is read with dss-python. Install it: pip install dss-python")
+        raise FaultcliError("an OpenDSS script needs the extra faultcli[opendss]. Add it with: pip install dss-python")
     if "vsource.source" not in script.origins:
         raise Origin(file).error("this script has no `new circuit`. Import the master file that redirects to it.")
     progress.stage("computing the line constants")
