@@ -7,7 +7,6 @@ import numpy as np
 from faultcli import progress
 from faultcli.network import outage, parting
 from faultcli.network.network import Network
-from faultcli.network.topology import Topology
 from faultcli.solver.graph import groups
 from faultcli.solver.phasors import ZERO
 from faultcli.solver.shunt import Thevenin
@@ -47,25 +46,18 @@ def _rest_of_network(network: Network, terminals: np.ndarray, with_zero: bool) -
 
 
 def one_unit_less(network: Network, element: int) -> Network:
-    """Without an element, or one of its parallel units. The prefault voltages stay wherever a source still feeds."""
+    """Without an element, or one of its parallel units."""
     case = network.case
-    out = np.flatnonzero(~network.topology.active).tolist()
     circuits = case.unit_count[element]
-    if circuits > 1:
-        lines = case.lines
-        scale = np.where(lines.element == element, circuits / (circuits - 1), 1)
-        lines = lines._replace(z1=lines.z1 * scale, z2=lines.z2 * scale, z0=lines.z0 * scale)
-        units = case.transformers
-        scale = np.where(units.element == element, circuits / (circuits - 1), 1)[:, None]
-        units = units._replace(
-            z1=units.z1 * scale, z0=units.z0 * scale, zn=units.zn * scale, zm0=units.zm0 * scale[:, 0]
-        )
-        case = replace(case, lines=lines, transformers=units)
-    else:
-        out.append(element)
-    topology = Topology(case, out)
-    v = np.where(topology.fed_by(case.sources.feeds), network.prefault.v, 0)
-    return Network(topology, network.prefault._replace(v=v), network.description)
+    if circuits <= 1:
+        return network.without([element])
+    lines = case.lines
+    scale = np.where(lines.element == element, circuits / (circuits - 1), 1)
+    lines = lines._replace(z1=lines.z1 * scale, z2=lines.z2 * scale, z0=lines.z0 * scale)
+    units = case.transformers
+    scale = np.where(units.element == element, circuits / (circuits - 1), 1)[:, None]
+    units = units._replace(z1=units.z1 * scale, z0=units.z0 * scale, zn=units.zn * scale, zm0=units.zm0 * scale[:, 0])
+    return network.without([], replace(case, lines=lines, transformers=units))
 
 
 def _grounding_admittance(network: Network, terminal: int) -> complex:

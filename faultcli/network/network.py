@@ -1,5 +1,6 @@
 """The one network builder: a case and the conditions of a study become three sequence networks."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -51,6 +52,13 @@ class Network:
             same = number == NEGATIVE and self._negative_equals_positive()
             self._sequences[number] = self.sequence(POSITIVE) if same else self._assemble(number)
         return self._sequences[number]
+
+    def without(self, elements: Iterable[int], case: Case | None = None) -> "Network":
+        """Of its own case or a changed one. The prefault voltages stay wherever a source still feeds."""
+        case = case or self.case
+        topology = Topology(case, [*np.flatnonzero(~self.topology.active).tolist(), *elements])
+        v = np.where(topology.fed_by(case.sources.feeds), self.prefault.v, 0)
+        return Network(topology, self.prefault._replace(v=v), self.description)
 
     def _negative_equals_positive(self) -> bool:
         case = self.case

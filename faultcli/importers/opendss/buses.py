@@ -44,9 +44,9 @@ def bus_data(
     """With each unit goes whether it has a vector group, as only those shift the clock."""
     index = {name: number for number, name in enumerate(names)}
     pairs = [[index[bus] for bus in each.element.buses] for each in series if any(each.end)]
-    zone = dict(zip(names, components(len(names), *np.array(pairs, int).reshape(-1, 2).T).tolist(), strict=True))
+    level = dict(zip(names, components(len(names), *np.array(pairs, int).reshape(-1, 2).T).tolist(), strict=True))
     steps = _steps(series, units)
-    zone_kv: dict[int, float] = {}
+    level_kv: dict[int, float] = {}
     found: dict[str, BusData] = {}
     order = itertools.count()
 
@@ -54,13 +54,13 @@ def bus_data(
         """Dijkstra's, by the impedance on 1 MVA."""
         queue = [(feed.ohm / feed.kv**2, next(order), feed.bus, _nominal(feed.kv, bases_kv), 0) for feed in starts]
         for _, _, bus, kv, _ in queue:
-            zone_kv.setdefault(zone[bus], kv)
+            level_kv.setdefault(level[bus], kv)
         heapq.heapify(queue)
         while queue:
             per_mva, _, bus, kv, clock = heapq.heappop(queue)
             if bus in found:
                 continue
-            kv = zone_kv.setdefault(zone[bus], kv)
+            kv = level_kv.setdefault(level[bus], kv)
             found[bus] = BusData(kv, clock % 12, per_mva * kv**2 * is_fed)
             for step in steps[bus]:
                 if step.to not in found:

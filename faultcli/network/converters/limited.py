@@ -167,10 +167,7 @@ class LimitedConverters(ConverterSolver):
     @cached_property
     def _without_units(self) -> SequenceSolver:
         """It gives the X/R of a fault, as a converter's current has no DC."""
-        out = np.r_[np.flatnonzero(~self.topology.active), self.case.sources.element[self.units]]
-        topology = Topology(self.case, out.tolist())
-        v = np.where(topology.fed_by(self.case.sources.feeds), self.prefault.v, 0)
-        return SequenceSolver(Network(topology, self.prefault._replace(v=v), self.description))
+        return SequenceSolver(self.network.without(self.case.sources.element[self.units].tolist()))
 
     def _solve(
         self, units: Units, places: Places, types: Sequence[FaultType], thevenin: Thevenin

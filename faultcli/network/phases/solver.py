@@ -17,7 +17,6 @@ from faultcli.network.phases.faults import Converters, PhaseFaults
 from faultcli.network.phases.matrix import PhaseMatrix
 from faultcli.network.phases.prefault import PhaseState, at_no_load, clock_lag, from_balanced_state
 from faultcli.network.prefault import NO_LOAD
-from faultcli.network.topology import Topology
 from faultcli.solver.graph import components, groups, touching
 from faultcli.solver.phasors import POSITIVE, TO_SEQUENCES
 
@@ -80,10 +79,7 @@ class PhaseSolver(FaultSolver):
         sources = self.case.sources
         if not self.converters or not sources.feeds[self.converters.rows].any():
             return None
-        out = np.r_[np.flatnonzero(~self.topology.active), sources.element[self.converters.rows]]
-        topology = Topology(self.case, out.tolist())
-        v = np.where(topology.fed_by(sources.feeds), self.prefault.v, 0)
-        return PhaseSolver(Network(topology, self.prefault._replace(v=v), self.description))
+        return PhaseSolver(self.network.without(sources.element[self.converters.rows].tolist()))
 
     def _require_zero_data(self, buses: np.ndarray, types: Sequence[FaultType]) -> None:
         """Any fault behind a winding from phase to ground is a ground fault to the network before it."""
