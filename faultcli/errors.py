@@ -29,13 +29,14 @@ class Problem(NamedTuple):
 class CaseError(FaultcliError):
     """Every problem found in a case or an imported file."""
 
-    def __init__(self, problems: Iterable[Problem], unlisted: int = 0) -> None:
+    def __init__(self, problems: Iterable[Problem], unlisted: int = 0, advice: Sequence[str] = ()) -> None:
         self.problems = sorted(dict.fromkeys(problems), key=lambda problem: (problem.file, problem.line or 0))
         lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
         total = len(self.problems) + unlisted
         if total > len(lines):
             lines.append(f"... and {total - len(lines)} more")
-        super().__init__(lines[0] if total == 1 else "\n  ".join([f"{total} problems", *lines]))
+        text = lines[0] if total == 1 else "\n  ".join([f"{total} problems", *lines])
+        super().__init__("\n".join([text, *advice]))
 
 
 class BadValue(FaultcliError):

@@ -81,7 +81,9 @@ def _checked(file: CaseFile) -> Case:
         case = _with_safety_data(case, file)
     left_out = _left_out(file.settings)
     if file.log.problems:
-        raise CaseError(file.log.problems, file.log.unlisted)
+        from faultcli.model.still_needed import still_needed
+
+        raise CaseError(file.log.problems, file.log.unlisted, still_needed(file))
     return replace(case, scenarios=scenarios, configurations=configurations, left_out=left_out)
 
 

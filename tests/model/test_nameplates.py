@@ -270,3 +270,15 @@ def test_a_line_type_may_give_the_ratios_of_the_zero_sequence(write_case):
     """)
     (row,) = rows("run", case, "--fault", "slg", "--bus", "B")
     assert [float(row["r0_pu"]), float(row["x0_pu"])] == pytest.approx([4, 4])
+
+
+def test_errors_come_with_what_duty_will_ask_for_next(write_case):
+    case = """
+        buses: [{id: A, kv: 0.4}, {id: B}]
+        grids: [{bus: A, sc_ka: 20, x0_x1: 1, x_r: 4}]
+        lines: [{id: W, from: A, to: B, length: 50 m, conductor: NYCWY 4x95}]
+        motors: [{id: M, bus: B, hp: 50, locked_rotor: 6}, {id: N, bus: B, hp: 50, locked_rotor: 6, r_x: 0.4}]
+    """
+    advice = refusal("check", write_case(case + "    breakers: [{bus: B, icu: 10}]")).splitlines()[1:]
+    assert [line.split("need ")[1].split(":")[0] for line in advice] == ["the zero sequence of W", "the x_r of M."]
+    assert "also need" not in refusal("check", write_case(case))
