@@ -1,4 +1,4 @@
-"""Lines that name their conductor. The tables are in standards/conductors.py."""
+"""Lines that name their conductor. The tables are in standards/conductor_tables.py."""
 
 from dataclasses import replace
 from functools import cache
