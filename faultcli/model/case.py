@@ -204,6 +204,11 @@ class Case:
         return int(rows[0]) if len(rows) else None
 
     @property
+    def terminal_first_bus(self) -> np.ndarray:
+        """By terminal: the first bus of its element. With `terminal_bus`, that pairs all that any element joins."""
+        return self.terminal_bus[self.first_terminal[self.terminal_element]]
+
+    @property
     def winding_terminals(self) -> np.ndarray:
         """(transformers, 3). A winding that is absent has the terminal of the one before it."""
         units = self.transformers

@@ -19,7 +19,7 @@ from faultcli.model.doubts.impedances import (
     is_regulator,
 )
 from faultcli.model.doubts.ratings import MOST_KA
-from faultcli.model.doubts.volts import fits, own_bus
+from faultcli.model.doubts.volts import misfits, own_bus
 from faultcli.model.equipment import CONDUCTS, HV, LV, SIDES
 from faultcli.solver.graph import components
 
@@ -52,8 +52,7 @@ def _buses(case: Case, section: Section) -> None:
 
 def _parts(case: Case, settings: Section) -> None:
     """With no list of buses, a mistyped name is a new bus, and may cut the network in two."""
-    near = case.terminal_bus[case.first_terminal[case.terminal_element]]
-    part = components(len(case.bus_ids), near, case.terminal_bus)
+    part = components(len(case.bus_ids), case.terminal_first_bus, case.terminal_bus)
     if len(apart := np.flatnonzero(part != np.bincount(part).argmax())):
         names = listing(case.bus_names(apart), 6)
         message = f"nothing joins bus {names} to the rest. Check the names; if that is meant, list the `buses`."
@@ -135,13 +134,8 @@ def _transformers(case: Case, section: Section) -> None:
 
 
 def _rated_kv(section: Section, rated_kv: np.ndarray, bus_kv: np.ndarray) -> None:
-    off = ~fits(rated_kv, bus_kv) & ~np.isnan(rated_kv + bus_kv)
-
-    def message(row: int) -> str:
-        side = off[row].argmax()
-        return f"it is rated {rated_kv[row, side]:g} kV on a {bus_kv[row, side]:g} kV bus. Check its bus and its kv."
-
-    section.warn(off.any(axis=1), "kv", message)
+    off, message = misfits(rated_kv, bus_kv)
+    section.warn(off, "kv", message)
 
 
 def _sign(section: Section, z1: np.ndarray) -> None:

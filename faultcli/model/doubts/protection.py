@@ -23,9 +23,11 @@ _MOST_DIAL = 20
 def doubt_protection(case: Case, file: CaseFile) -> None:
     section = file.sections["protection"]
     curve = np.array([name.lower() for name in section.objects("curve")], str)
-    _pickups(case, section, curve)
-    _ground_stages(case, section, curve)
-    _scaled_curves(case, section)
+    breaker = stage_breakers(case, section)
+    rated_a = _rated_currents_a(case)[case.breakers.terminal]  # by breaker
+    _pickups(section, curve, rated_a[breaker])
+    _ground_stages(case, section, curve, breaker)
+    _scaled_curves(case, section, breaker, rated_a)
     milliseconds(section, "delay", np.where(curve == "long", 10 * _LONGEST_BARE_S, _LONGEST_BARE_S))
     dial = section.number("dial")
     section.doubt(
@@ -56,10 +58,9 @@ def milliseconds(section: Section, key: str, most_s: np.ndarray | float) -> None
     )
 
 
-def _ground_stages(case: Case, section: Section, curve: np.ndarray) -> None:
+def _ground_stages(case: Case, section: Section, curve: np.ndarray, breaker: np.ndarray) -> None:
     """Nobody sets a phase stage below the long-time pickup of its own trip unit."""
     pickup_a = section.number("pickup")
-    breaker = stage_breakers(case, section)
     long_a = np.zeros(len(case.breakers.bus))
     is_long = (curve == "long") & ~section.has("measures")
     long_a[breaker[is_long]] = pickup_a[is_long]
@@ -72,14 +73,14 @@ def _ground_stages(case: Case, section: Section, curve: np.ndarray) -> None:
     )
 
 
-def _scaled_curves(case: Case, section: Section) -> None:
+def _scaled_curves(case: Case, section: Section, breaker: np.ndarray, breaker_rated_a: np.ndarray) -> None:
     """A maker's chart often has its currents in tens or hundreds."""
     assert case.protection is not None
     stages = case.protection.stages
-    rated_a = _rated_currents_a(case)[case.breakers.terminal[stages.breaker]]
+    rated_a = breaker_rated_a[stages.breaker]
     too_low = (stages.shape == Shape.POINTS) & (stages.measures == Measures.PHASE) & (stages.pickup_a < rated_a / 5)
     section.doubt(
-        np.isin(stage_breakers(case, section), stages.breaker[too_low]) & ~section.has("pickup", "reach"),
+        np.isin(breaker, stages.breaker[too_low]) & ~section.has("pickup", "reach"),
         "curve",
         "its curve starts far below the rated current of what it protects. Check the scale of the chart.",
         lambda _: {"in_service": "false"},
@@ -87,10 +88,8 @@ def _scaled_curves(case: Case, section: Section) -> None:
     )
 
 
-def _pickups(case: Case, section: Section, curve: np.ndarray) -> None:
+def _pickups(section: Section, curve: np.ndarray, rated_a: np.ndarray) -> None:
     pickup_a = section.number("pickup")
-    terminal = case.breakers.terminal[stage_breakers(case, section)]
-    rated_a = _rated_currents_a(case)[terminal]
     on_phases = ~section.has("measures") | section.equals("measures", "phase")
     is_relay = on_phases & ~np.isin(curve, ("b", "c", "d"))
     section.doubt(

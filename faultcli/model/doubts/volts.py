@@ -1,6 +1,7 @@
 """Voltages: volts that are read as kV, and a voltage to neutral in place of the line voltage."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,6 +24,17 @@ _RATED_SECTIONS = ("generators", "motors", "grids", "inverters", "groundings", "
 def fits(rated_kv: np.ndarray, bus_kv: np.ndarray) -> np.ndarray:
     low, high = RATED_OVER_BUS_KV
     return (rated_kv >= low * bus_kv) & (rated_kv <= high * bus_kv)
+
+
+def misfits(rated_kv: np.ndarray, bus_kv: np.ndarray) -> tuple[np.ndarray, Callable[[int], str]]:
+    """Both are by row and winding. Marks the rows with a rating that does not fit its bus, and words that for a row."""
+    off = ~fits(rated_kv, bus_kv) & ~np.isnan(rated_kv + bus_kv)
+
+    def message(row: int) -> str:
+        side = off[row].argmax()
+        return f"it is rated {rated_kv[row, side]:g} kV on a {bus_kv[row, side]:g} kV bus. Check its bus and its kv."
+
+    return off.any(axis=1), message
 
 
 def own_bus(section: Section) -> np.ndarray:
@@ -145,14 +157,9 @@ def doubt_misfits(case: Case, section: Section) -> None:
     units = case.transformers
     bus_kv = np.where(units.bus != NONE, case.bus_kv[units.bus], np.nan)
     rated_kv = units.ratio * bus_kv
-    off = ~fits(rated_kv, bus_kv) & ~np.isnan(rated_kv)
-
-    def message(row: int) -> str:
-        side = off[row].argmax()
-        return f"it is rated {rated_kv[row, side]:g} kV on a {bus_kv[row, side]:g} kV bus. Check its bus and its kv."
-
+    off, message = misfits(rated_kv, bus_kv)
     section.doubt(
-        off.any(axis=1) & ~section.doubted & ~section.has("hv_phases"),
+        off & ~section.doubted & ~section.has("hv_phases"),
         "kv",
         message,
         lambda row: {"kv": "/".join(f"{kv:g}" for kv in bus_kv[row] if not np.isnan(kv))},

@@ -79,7 +79,7 @@ def _fed_windings(case: Case) -> np.ndarray:
     """(units, 3): marks the windings that face the sources, found by a walk outwards from those."""
     units = case.transformers
     passes = ~np.isin(case.terminal_element, units.element)
-    near = case.terminal_bus[case.first_terminal[case.terminal_element[passes]]]
+    near = case.terminal_first_bus[passes]
     level = components(len(case.bus_ids), near, case.terminal_bus[passes])
     is_reached = np.zeros(len(level), bool)  # by level
     is_reached[level[case.sources.bus]] = True
@@ -102,7 +102,7 @@ def _dead_ends(case: Case, unbalanced: np.ndarray, draws_current: np.ndarray) ->
     """
     bus_count = len(case.bus_ids)
     element = case.terminal_element
-    near = case.terminal_bus[case.first_terminal[element]]  # by terminal: the first bus of its element
+    near = case.terminal_first_bus
     far = case.terminal_bus
     is_balanced = ~unbalanced[element]
     balanced_part = components(bus_count, near[is_balanced], far[is_balanced])

@@ -100,8 +100,7 @@ class DeadEnds:
     @cached_property
     def root(self) -> np.ndarray:
         """By bus: the balanced bus that its dead end hangs on; itself if there is none."""
-        element = self.case.terminal_element
-        near = self.case.terminal_bus[self.case.first_terminal[element]]
+        near = self.case.terminal_first_bus
         far = self.case.terminal_bus
         inner = self.beyond[near] & self.beyond[far]
         part = components(len(self.beyond), near[inner], far[inner])
